@@ -1,0 +1,1 @@
+"""Count motifs in graphs that are too large, or change too fast, to count exactly."""

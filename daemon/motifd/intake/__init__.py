@@ -1,0 +1,1 @@
+"""From bytes to edge batches: decompress, decode, cut into lines, hand to a format."""

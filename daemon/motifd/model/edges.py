@@ -1,0 +1,84 @@
+"""A batch of edges, and the one way to build it from columns of ids."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from motifd.model.arrays import Bytes, Flags, Integers, Words
+from motifd.model.ids import DECIMAL_LIMIT, no_names, number_spans
+
+TIME_LIMIT = (1 << 62) - 1
+"""Times are Unix nanoseconds within this distance of 1970: the years 1824 to 2116."""
+
+Spans = tuple[Bytes, Integers, Integers]
+IdColumn = NDArray[Any] | Sequence[Any] | Spans
+
+
+@dataclass(frozen=True)
+class EdgeBatch:
+    """Updates in input order, without self-loops. Opaque to plugins but for its length."""
+
+    src: Words
+    dst: Words
+    names: Words
+    times: Integers | None = None
+    deleted: Flags | None = None
+
+    def __len__(self) -> int:
+        return len(self.src)
+
+    def take(self, rows: Flags | Integers | slice) -> EdgeBatch:
+        return EdgeBatch(
+            self.src[rows],
+            self.dst[rows],
+            self.names,
+            None if self.times is None else self.times[rows],
+            None if self.deleted is None else self.deleted[rows],
+        )
+
+
+def edge_batch(
+    src: IdColumn, dst: IdColumn, *, times: Integers | None = None, deleted: Flags | None = None
+) -> EdgeBatch:
+    """Build a batch from two columns of vertex ids. Self-loops are left out.
+
+    A column is an array of integers, a sequence of texts, or, fastest for text, a tuple
+    `(UTF-8 bytes as a uint8 array, starts, ends)`. The number 7 and the text "7" are one vertex.
+    `times` are Unix nanoseconds; `deleted` marks the rows that remove their edge.
+    Raises ValueError for an id that is empty or longer than 1,024 bytes.
+    """
+    (src_ids, src_names), (dst_ids, dst_names) = _number(src), _number(dst)
+    if any(len(other) != len(src_ids) for other in (dst_ids, times, deleted) if other is not None):
+        raise ValueError("the columns of an edge batch differ in length")
+    batch = EdgeBatch(
+        src_ids,
+        dst_ids,
+        np.concatenate([src_names, dst_names]),
+        None if times is None else np.clip(np.asarray(times, np.int64), -TIME_LIMIT, TIME_LIMIT),
+        None if deleted is None else np.asarray(deleted, np.bool_),
+    )
+    proper = src_ids != dst_ids
+    return batch if proper.all() else batch.take(proper)
+
+
+def _number(column: IdColumn) -> tuple[Words, Words]:
+    if isinstance(column, tuple) and len(column) == 3 and isinstance(column[0], np.ndarray):
+        data = column[0].view()
+        data.flags.writeable = False  # One signature, so one compilation.
+        starts, ends = (np.ascontiguousarray(part, np.int64) for part in column[1:])
+        if len(starts) != len(ends):
+            raise ValueError("the starts and ends of an id column differ in length")
+        return number_spans(data, starts, ends)
+    if isinstance(column, np.ndarray) and column.dtype.kind in "iu":
+        numbers = np.ascontiguousarray(column, np.int64).view(np.uint64)
+        if numbers.max(initial=0) < DECIMAL_LIMIT:
+            return numbers, no_names()
+    texts = [item if isinstance(item, bytes) else str(item).encode() for item in column]
+    lengths = np.fromiter(map(len, texts), np.int64, len(texts))
+    ends = np.cumsum(lengths)
+    return number_spans(np.frombuffer(b"".join(texts), np.uint8), ends - lengths, ends)

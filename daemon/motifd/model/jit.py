@@ -1,0 +1,24 @@
+"""How the core's kernels are compiled: serial, free of the GIL, and cached where possible.
+
+numba's cache misses edits to a callee in another file. After changing one, delete `__pycache__`.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar, cast
+
+import numba
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def kernel(function: F) -> F:
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    with suppress(RuntimeError):  # No folder is writable: compile in each process.
+        compiled.enable_caching()
+    return cast(F, compiled)
+
+
+def inline(function: F) -> F:
+    """A piece of a kernel, compiled into its callers."""
+    return cast(F, numba.njit(inline="always", error_model="numpy")(function))

@@ -1,0 +1,1 @@
+"""Window clocks, evaluation and alert rules."""

@@ -1,0 +1,1 @@
+"""The daemon: config, supervision, metrics, HTTP, control and systemd."""

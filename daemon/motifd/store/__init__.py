@@ -1,0 +1,1 @@
+"""Edges on disk: segments, the snapshots merged from them, and their catalogue."""

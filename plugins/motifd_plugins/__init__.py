@@ -1,0 +1,1 @@
+"""The built-in plugins. Of the core they import only `motifd.plugin`."""

@@ -1,0 +1,1 @@
+"""Query algorithms that count motifs."""
