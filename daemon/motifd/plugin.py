@@ -1,10 +1,13 @@
 """All that a plugin may import. Plugins register in the entry-point group `motifd`."""
 
+from typing import Any, TypeVar
+
 import pluggy
 
 from motifd.model.edges import edge_batch
 from motifd.model.estimators import Estimate, Estimator, Task
 from motifd.model.motif import Motif
+from motifd.model.notifiers import Notifier
 from motifd.model.queries import (
     Adjacent,
     AllEdges,
@@ -28,6 +31,7 @@ __all__ = [
     "Input",
     "IthNeighbours",
     "Motif",
+    "Notifier",
     "RandomEdges",
     "RandomNeighbours",
     "Rounds",
@@ -37,7 +41,21 @@ __all__ = [
     "Task",
     "edge_batch",
     "hookimpl",
+    "run_queries",
 ]
 
 API_VERSION = 1
 hookimpl = pluggy.HookimplMarker("motifd")
+
+_T = TypeVar("_T")
+
+
+def run_queries(algorithm: Rounds[_T], inputs: Any, **options: Any) -> _T:
+    """Run a query algorithm over inputs, one pass a round, and return what it returns.
+
+    `inputs` and the options (`seed`, `memory`, `in_place`, `scheduler` and those for reading) are
+    as in `motifd.count`.
+    """
+    from motifd.offline.queries import run
+
+    return run(algorithm, inputs, **options)

@@ -1,0 +1,17 @@
+"""What a notifier is."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol
+
+Notice = Mapping[str, Any]
+
+
+class Notifier(Protocol):
+    """A dataclass whose fields are its config keys. The daemon retries and times its calls.
+
+    The optional attribute `resend` is a timedelta after which firing alerts are sent again.
+    """
+
+    async def notify(self, alerts: Sequence[Notice]) -> None:
+        """Deliver the alerts, or raise. Each is one item of `alerts` in Alertmanager's webhook:
+        `status`, `labels`, `annotations`, `startsAt`, `endsAt`, `generatorURL`, `fingerprint`."""
