@@ -30,23 +30,39 @@ def atlas(*sizes):
     ]
 
 
+def scattered(graph):
+    """The same graph on vertex numbers from the whole 64-bit range."""
+    spread = (
+        lambda i: i,
+        lambda i: 2**62 + i,
+        lambda i: 2**64 - i // 4 - 1,
+        lambda i: i * 0x9E3779B97F4A7C15 % 2**64,
+    )
+    return nx.relabel_nodes(graph, {v: spread[i % 4](i) for i, v in enumerate(graph)})
+
+
 class MemoryGraph:
-    """Answers queries from arrays in memory. Vertices are whole numbers below 2^32."""
+    """Answers queries from arrays in memory, about vertices of the graph only."""
 
     def __init__(self, edges):
-        edges = np.array(list(edges), np.uint64).reshape(-1, 2)
-        self.keys = np.unique(self.key(np.concatenate([edges, edges[:, ::-1]])))
-        self.arcs = np.stack([self.keys >> 32, self.keys & 0xFFFFFFFF], axis=1)
+        edges = np.array(edges if isinstance(edges, np.ndarray) else list(edges), np.uint64)
+        self.names, ends = np.unique(edges.ravel(), return_inverse=True)
+        a, b = ends.reshape(-1, 2).T
+        size = len(self.names)
+        self.keys = np.unique(np.concatenate([a * size + b, b * size + a])[np.tile(a != b, 2)])
+        self.starts = np.searchsorted(self.keys, np.arange(size + 1) * size)
+        self.arcs = self.names[np.stack(np.divmod(self.keys, max(size, 1)), axis=1)]
         self.edges = self.arcs[self.arcs[:, 0] < self.arcs[:, 1]]
         self.edges.flags.writeable = False
         self.rounds = 0
 
-    @staticmethod
-    def key(pairs):
-        return pairs[:, 0] << 32 | pairs[:, 1]
+    def number(self, vertices):
+        assert vertices.dtype == np.uint64
+        return np.searchsorted(self.names, vertices)
 
     def span(self, vertices):
-        return (np.searchsorted(self.keys, (vertices + step) << 32) for step in (0, 1))
+        at = self.number(vertices)
+        return self.starts[at], self.starts[at + 1]
 
     def answer(self, query, rng):
         match query:
@@ -63,8 +79,8 @@ class MemoryGraph:
             case plugin.RandomNeighbours(vertices):
                 return self.arcs[rng.integers(*self.span(vertices)), 1]
             case plugin.Adjacent(pairs):
-                at = np.searchsorted(self.keys, self.key(pairs)) % len(self.keys)
-                return self.keys[at] == self.key(pairs)
+                keys = self.number(pairs) @ (len(self.names), 1)
+                return self.keys[np.searchsorted(self.keys, keys) % len(self.keys)] == keys
 
     def run(self, algorithm, seed=0):
         rng, answers, self.rounds = np.random.default_rng([seed, 1]), None, 0
@@ -75,12 +91,16 @@ class MemoryGraph:
         except StopIteration as stop:
             return stop.value
 
-    def estimate(self, estimator, motif, samples=1000, seed=0, **options):
-        task = plugin.Task(
+    def task(self, motif, samples=1000, seed=0, **options):
+        return plugin.Task(
             motif=plugin.Motif.parse(motif) if isinstance(motif, str) else motif,
             rng=np.random.default_rng(seed),
             samples=samples,
-            edges=len(self.edges),
-            **options,
+            **{"edges": len(self.edges), **options},
         )
-        return self.run(estimator.estimate(task), seed)
+
+    def estimate(self, estimator, motif, samples=1000, seed=0, **options):
+        return self.run(estimator.estimate(self.task(motif, samples, seed, **options)), seed)
+
+    def sample(self, estimator, motif, count, samples=1000, seed=0, **options):
+        return self.run(estimator.sample(self.task(motif, samples, seed, **options), count), seed)

@@ -1,11 +1,12 @@
 """Intervals for a sum of independent, non-negative and often rare contributions."""
 
 import numpy as np
-from numpy.typing import NDArray
+
+from motifd_plugins.estimators.arrays import Floats, Smalls
 
 
 def gamma_interval(
-    contributions: NDArray[np.float64], trials: int, unseen: float, confidence: float
+    contributions: Floats, trials: int, unseen: float, confidence: float
 ) -> tuple[float, float, float]:
     """The sum of `trials` contributions, of which the zeros may be left out, and its bounds.
 
@@ -27,3 +28,16 @@ def gamma_interval(
     lower = quantile(total, variance, tail)
     upper = quantile(total + extra, variance + extra * extra, 1 - tail)
     return total, min(lower, total), max(upper, total)
+
+
+def family_interval(
+    contributions: Floats, roots: Smalls, samples: int, unseen: float, confidence: float
+) -> tuple[float, float, float]:
+    """The same for contributions that descend from `samples` independent roots.
+
+    Descendants of one root rise and fall together, so they count as one contribution. So do those
+    of a few roots in a row, among which the rounding of systematic resampling cancels.
+    """
+    family = min(1 + samples // 1000, 16)
+    totals = np.bincount(roots // family, contributions).astype(np.float64)
+    return gamma_interval(totals, -(-samples // family), unseen, confidence)
