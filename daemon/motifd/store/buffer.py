@@ -1,0 +1,81 @@
+"""Edge batches on their way to becoming segments."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from motifd.model.arrays import Words
+from motifd.model.edges import EdgeBatch
+from motifd.model.ids import no_names, sorted_names
+from motifd.store.lanes import Lane, pack, stamped, stamps_of, unpack
+from motifd.store.ordering import distinct, distinct_words
+from motifd.store.runs import Run
+from motifd.store.segment import Segment, names_among
+
+
+class Buffer:
+    """Holds updates in input order. Batches without times all count as from `time`."""
+
+    def __init__(self, time: int = 0) -> None:
+        self.time = time
+        self.nbytes = 0
+        self._rows: dict[Lane, list[Words]] = defaultdict(list)
+        self._names = [no_names()]
+        self._timed = False
+
+    def add(self, batch: EdgeBatch) -> None:
+        stamps = None if batch.times is None else batch.times << 1
+        self._timed |= stamps is not None
+        if batch.deleted is not None and batch.deleted.any():
+            stamps = batch.deleted.astype(np.int64) | (0 if stamps is None else stamps)
+        for lane, rows in pack(batch, stamps).items():
+            self._rows[lane].append(rows)
+            self.nbytes += rows.nbytes
+        self._names.append(batch.names)
+        self.nbytes += batch.names.nbytes + 512
+
+    def seal(self, every: int | None = None) -> list[Segment]:
+        """Use up the buffer: one segment, or one for each multiple of `every` that has updates.
+
+        Repeats collapse within a segment only, since each may belong to different windows.
+        """
+        names = np.asfortranarray(sorted_names(np.concatenate(self._names)))
+        self._names.clear()
+        cells: dict[int, dict[Lane, Words]] = defaultdict(dict)
+        for lane in list(self._rows):
+            for cell, rows in _by_cell(self._joined(lane), every if self._timed else None):
+                cells[cell][lane] = distinct(lane, rows)
+        return [self._segment(cells[cell], names, len(cells) > 1) for cell in sorted(cells)]
+
+    def _joined(self, lane: Lane) -> Words:
+        pieces = self._rows.pop(lane)
+        if self._timed or any(rows.shape[1] > lane.width for rows in pieces):
+            pieces = [stamped(lane, rows, 0) for rows in pieces]
+        return np.concatenate(pieces)
+
+    def _segment(self, lanes: dict[Lane, Words], names: Words, pick_names: bool) -> Segment:
+        stamps = [stamps_of(rows) for lane, rows in lanes.items() if rows.shape[1] > lane.width]
+        deletes = any((column & 1).any() for column in stamps)
+        first = last = shift = self.time
+        if self._timed:
+            first = min(int(column.min()) for column in stamps) >> 1
+            last = max(int(column.max()) for column in stamps) >> 1
+            shift = 0
+        if Lane.WIDE in lanes:
+            if pick_names:
+                ends = np.concatenate(unpack(Lane.WIDE, lanes[Lane.WIDE])[:2])
+                names = names_among(names, distinct_words(ends))
+            lanes[Lane.NAMES] = np.ascontiguousarray(names)
+        runs = tuple(Run.of(lane, rows) for lane, rows in lanes.items() if len(rows))
+        return Segment(runs, first, last, deletes, shift)
+
+
+def _by_cell(rows: Words, every: int | None) -> Iterator[tuple[int, Words]]:
+    if every is None:
+        yield 0, rows
+        return
+    cells = (stamps_of(rows) >> 1) // every
+    order = np.argsort(cells, kind="stable")
+    for chosen in np.split(order, np.flatnonzero(np.diff(cells[order])) + 1):
+        yield int(cells[chosen[0]]), rows.take(chosen, axis=0)

@@ -1,0 +1,123 @@
+"""Sorting and merging rows, so that each edge stands once.
+
+Of two rows for one edge the later time wins, and at equal times the later row.
+"""
+
+import numpy as np
+
+from motifd.model.arrays import Integers, Words
+from motifd.model.jit import inline, kernel
+from motifd.store.lanes import Lane
+
+U = np.uint64
+
+
+@inline
+def _time(words: Words, row: int, width: int, key: int) -> int:
+    return int(np.int64(words[U(row * width + key)]) >> 1) if width > key else 0
+
+
+@kernel
+def _squeeze(words: Words) -> int:
+    """Move the distinct words of a sorted, non-empty array to its front, and count them."""
+    last, count = words[0], U(1)
+    for word in words:
+        words[min(count, U(len(words) - 1))] = word
+        count += U(word != last)
+        last = word
+    return int(count)
+
+
+@kernel
+def _winners(words: Words, width: int, key: int, order: Integers) -> int:
+    """Move each edge's winning row number to the front of `order`, which sorts the first words.
+
+    Returns how many there are, or -1 if second words are out of order within a tie.
+    """
+    count = 1
+    for row in order[1:]:
+        held = order[count - 1]
+        second, held_second = words[row * width + key - 1], words[held * width + key - 1]
+        if words[row * width] != words[held * width] or second > held_second:
+            order[count] = row
+            count += 1
+        elif second < held_second:
+            return -1
+        elif (_time(words, row, width, key), row) > (_time(words, held, width, key), held):
+            order[count - 1] = row
+    return count
+
+
+@kernel
+def _merge_words(old: Words, new: Words, out: Words) -> int:
+    """Merge two sorted arrays of distinct words, without a branch to mispredict."""
+    i = j = count = U(0)
+    while i < U(len(old)) and j < U(len(new)):
+        a, b = old[i], new[j]
+        out[count] = min(a, b)
+        i, j, count = i + U(a <= b), j + U(b <= a), count + U(1)
+    for word in old[i:] if i < U(len(old)) else new[j:]:
+        out[count] = word
+        count += U(1)
+    return int(count)
+
+
+@kernel
+def _merge_rows(old: Words, new: Words, width: int, key: int, out: Words) -> int:
+    """Merge two sorted arrays of distinct rows, each `width` words of which `key` are compared."""
+    i = j = count = 0
+    olds, news = len(old) // width, len(new) // width
+    while i < olds or j < news:
+        from_old, from_new = j == news, i == olds
+        if not (from_old or from_new):
+            a, b = old[U(i * width)], new[U(j * width)]
+            if a == b:
+                a, b = old[U(i * width + key - 1)], new[U(j * width + key - 1)]
+            from_old, from_new = a <= b, b <= a
+        take_old = from_old
+        if from_old and from_new:
+            take_old = _time(old, i, width, key) > _time(new, j, width, key)
+        for column in range(width):
+            word = old[U(i * width + column)] if take_old else new[U(j * width + column)]
+            out[U(count * width + column)] = word
+        i, j, count = i + from_old, j + from_new, count + 1
+    return count
+
+
+def distinct_words(words: Words) -> Words:
+    """Sort in place, and return the front, where each word stands once."""
+    words.sort()
+    return words[: _squeeze(words)] if len(words) else words
+
+
+def distinct(lane: Lane, rows: Words) -> Words:
+    """Sort rows that are in input order. They are not empty, and may be overwritten."""
+    width = rows.shape[1]
+    if width == 1:
+        return distinct_words(rows.ravel())[:, None]
+    order = np.argsort(np.ascontiguousarray(rows[:, 0]))
+    if (count := _winners(rows.ravel(), width, lane.width, order)) < 0:
+        order = np.lexsort((rows[:, 1], rows[:, 0]))
+        count = _winners(rows.ravel(), width, lane.width, order)
+    return rows.take(order[:count], axis=0)
+
+
+def merge(lane: Lane, pieces: list[Words]) -> Words:
+    """Merge sorted pieces of one width, oldest first. The list is used up.
+
+    The smallest neighbours go first, so a large old piece is copied once however many are new.
+    """
+    width = pieces[0].shape[1]
+    sizes = np.array([len(piece) for piece in pieces])
+    while len(pieces) > 1:
+        at = int(np.argmin(sizes[1:] + sizes[:-1]))
+        old, new = pieces[at].ravel(), pieces.pop(at + 1).ravel()
+        out = np.empty(len(old) + len(new), np.uint64)
+        if width == 1:
+            count = _merge_words(old, new, out)
+        else:
+            count = _merge_rows(old, new, width, lane.width, out)
+        pieces[at] = out.reshape(-1, width)[:count]
+        sizes[at], sizes[at + 1 : -1] = count, sizes[at + 2 :]
+        sizes = sizes[:-1]
+    return pieces.pop()

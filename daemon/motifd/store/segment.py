@@ -1,0 +1,49 @@
+"""A segment: the last update of each edge in a span of time, with the names of its vertices."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from motifd.model.arrays import Words
+from motifd.model.ids import HASHED_BASE, no_names, read_names
+from motifd.store.lanes import Lane
+from motifd.store.runs import Run
+
+
+@dataclass(frozen=True, eq=False)
+class Segment:
+    runs: tuple[Run, ...]
+    first: int
+    last: int
+    """The times of its oldest and newest rows. Rows without stamps are all from `last`."""
+    deletes: bool
+    shift: int = 0
+    """What to add to the times in its stamps, since the wall clock has jumped."""
+
+    def overlaps(self, start: int, end: int) -> bool:
+        return self.first < end and self.last >= start
+
+
+def names_among(rows: Words, vertices: Words) -> Words:
+    """Of sorted name rows, those of the given distinct, sorted vertices."""
+    starts = rows[:, 0].searchsorted(vertices)
+    lengths = rows[:, 0].searchsorted(vertices, "right") - starts
+    offsets = np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
+    return rows.take(offsets + np.arange(len(offsets)), axis=0)
+
+
+def look_up(segments: Iterable[Segment], vertices: Words) -> dict[int, str]:
+    """The text of each vertex."""
+    wanted = np.unique(vertices)
+    found = read_names(no_names(), wanted)
+    wanted = wanted[wanted >= np.uint64(HASHED_BASE)]
+    for run in (run for segment in segments for run in segment.runs if run.lane is Lane.NAMES):
+        if not len(wanted):
+            break
+        for block in np.unique(run.firsts.searchsorted(wanted, "right")).tolist():
+            inside = wanted[run.firsts.searchsorted(wanted, "right") == block]
+            rows = names_among(run.between(int(inside[0]), int(inside[-1])), inside)
+            found |= read_names(rows, inside)
+        wanted = np.array([vertex for vertex in wanted.tolist() if vertex not in found], np.uint64)
+    return found
