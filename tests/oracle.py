@@ -104,3 +104,8 @@ class MemoryGraph:
 
     def sample(self, estimator, motif, count, samples=1000, seed=0, **options):
         return self.run(estimator.sample(self.task(motif, samples, seed, **options), count), seed)
+
+
+def read_edges(path):
+    """The edges of a SNAP file, repeats and all."""
+    return np.loadtxt(path, np.uint64, comments="#", usecols=(0, 1))

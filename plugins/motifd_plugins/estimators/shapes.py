@@ -1,8 +1,8 @@
 """Small graphs as numbers, with one bit for each pair of vertices."""
 
 from collections.abc import Iterable
-from functools import cache
-from itertools import permutations
+from functools import cache, lru_cache
+from itertools import combinations, permutations
 
 import numpy as np
 
@@ -32,15 +32,13 @@ def relabellings(motif: Motif) -> tuple[Integers, Integers]:
     return orders, shapes
 
 
-def canonical(edges: Iterable[Pair]) -> Motif:
+@lru_cache(maxsize=4096)
+def canonical(edges: tuple[Pair, ...]) -> Motif:
     """The one nameless motif that stands for all those isomorphic to these edges."""
-    pairs = list(edges)
-    number = {vertex: at for at, vertex in enumerate({end for pair in pairs for end in pair})}
-    motif = Motif("", tuple({(min(p), max(p)) for p in ((number[a], number[b]) for a, b in pairs)}))
+    ends = np.unique(np.ravel(edges), return_inverse=True)[1].reshape(-1, 2).tolist()
+    motif = Motif("", tuple({(min(pair), max(pair)) for pair in ends}))
     least = int(relabellings(motif)[1].min())
-    return Motif(
-        "", tuple((a, b) for b in range(motif.size) for a in range(b) if least & bit(a, b))
-    )
+    return Motif("", tuple(p for p in combinations(range(motif.size), 2) if least & bit(*p)))
 
 
 @cache
