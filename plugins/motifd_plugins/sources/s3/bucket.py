@@ -1,0 +1,152 @@
+"""All the calls to S3. They block, and fail only with an OSError that holds no secret."""
+
+import io
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from motifd_plugins.sources.s3.urls import literal, matches, plain_endpoint
+
+ATTEMPTS = 3
+READ_TIMEOUT = 20.0  # seconds
+BACK_OFF = 0.5  # seconds before a broken download goes on, doubled each time
+_KEYS = "Check AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or the profile or role."
+_CURES = {
+    "AccessDenied": "Allow s3:ListBucket and s3:GetObject, and kms:Decrypt if it is encrypted.",
+    "NoSuchBucket": "Check the bucket's name, the region and the endpoint.",
+    "InvalidObjectState": "Restore it from the archive.",
+    "PermanentRedirect": "Set the bucket's region.",
+    "AuthorizationHeaderMalformed": "Set the bucket's region.",
+}
+
+
+class Entry(NamedTuple):
+    """One version of an object."""
+
+    key: str
+    etag: str
+    size: int
+
+
+class Bucket:
+    """Calls raise ConnectionError for what may pass, and FileNotFoundError for a lost version."""
+
+    def __init__(self, name: str, endpoint: str | None, region: str | None = None) -> None:
+        import boto3
+        from botocore.config import Config
+
+        self.name = name
+        self._service = endpoint or "S3"
+        retries = {"mode": "standard", "total_max_attempts": ATTEMPTS}
+        config = Config(connect_timeout=5, read_timeout=READ_TIMEOUT, retries=retries)
+        with self.translated(""):
+            session = boto3.session.Session(region_name=region)
+            self._client = session.client("s3", endpoint_url=endpoint, config=config)
+            self._service = plain_endpoint(self._client.meta.endpoint_url) or "S3"
+
+    def close(self) -> None:
+        self._client.close()
+
+    def url(self, key: str) -> str:
+        return f"s3://{self.name}/{key}"
+
+    def pages(self, prefix: str) -> Iterator[list[Entry]]:
+        """The objects under a prefix, without the placeholders that consoles make for folders."""
+        paginator = self._client.get_paginator("list_objects_v2")
+        with self.translated(prefix):
+            for page in paginator.paginate(Bucket=self.name, Prefix=literal(prefix)):
+                yield [
+                    Entry(item["Key"], item["ETag"].strip('"'), item["Size"])
+                    for item in page.get("Contents", ())
+                    if not item["Key"].endswith(("/", "_$folder$")) and matches(item["Key"], prefix)
+                ]
+
+    def entry(self, key: str) -> Entry:
+        with self.translated(key):
+            head = self._client.head_object(Bucket=self.name, Key=key)
+            return Entry(key, head["ETag"].strip('"'), head["ContentLength"])
+
+    def body(self, entry: Entry, offset: int) -> Any:
+        """The bytes of that very version, from `offset`."""
+        part = {"Range": f"bytes={offset}-"} if offset else {}
+        with self.translated(entry.key):
+            answer = self._client.get_object(
+                Bucket=self.name, Key=entry.key, IfMatch=f'"{entry.etag}"', **part
+            )
+        replaced = answer.get("ETag", entry.etag).strip('"') != entry.etag
+        if replaced or (offset and "ContentRange" not in answer):
+            answer["Body"].close()
+            if replaced:
+                raise self._replaced(entry.key)
+            raise ConnectionError(f"{self.url(entry.key)}: the download broke off. Try again.")
+        return answer["Body"]
+
+    @contextmanager
+    def translated(self, key: str) -> Iterator[None]:
+        """boto's own messages quote endpoints, proxies and keys, so only their kinds are shown."""
+        from botocore import exceptions
+
+        place = self.url(key)
+        try:
+            yield
+        except exceptions.ClientError as error:
+            code = error.response.get("Error", {}).get("Code", "")
+            status = error.response.get("ResponseMetadata", {}).get("HTTPStatusCode", 0)
+            if code in ("NoSuchKey", "PreconditionFailed") or status == 412:
+                raise self._replaced(key) from None
+            answer = f"{place}: {self._service} answered {code or status}."
+            if status >= 500 or status in (408, 429):
+                raise ConnectionError(f"{answer} Try again later.") from None
+            raise OSError(f"{answer} {_CURES.get(code, _KEYS)}") from None
+        except (exceptions.NoCredentialsError, exceptions.PartialCredentialsError):
+            raise OSError(f"{place}: no credentials were found. {_KEYS}") from None
+        except Exception as error:
+            raise ConnectionError(
+                f"{place}: the request to {self._service} failed ({type(error).__name__}). "
+                "Check the endpoint, the region, the AWS settings and the network."
+            ) from None
+
+    def _replaced(self, key: str) -> OSError:
+        return FileNotFoundError(f"{self.url(key)}: replaced or deleted while in use. Try again.")
+
+
+class Download(io.RawIOBase):
+    """One version of an object. After a broken connection it goes on where it was."""
+
+    def __init__(self, bucket: Bucket, entry: Entry) -> None:
+        self._bucket, self._entry = bucket, entry
+        self._offset = 0
+        self._body: Any = None
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        failures = 0
+        while self._offset < self._entry.size and len(buffer):
+            if self._body is None:
+                self._body = self._bucket.body(self._entry, self._offset)
+            try:
+                with self._bucket.translated(self._entry.key):
+                    if not (data := self._body.read(len(buffer))):
+                        raise EOFError
+            except ConnectionError:
+                self._hang_up()
+                if (failures := failures + 1) == ATTEMPTS:
+                    raise
+                time.sleep(BACK_OFF * 2 ** (failures - 1))
+            else:
+                buffer[: len(data)] = data
+                self._offset += len(data)
+                return len(data)
+        return 0
+
+    def close(self) -> None:
+        self._hang_up()
+        super().close()
+
+    def _hang_up(self) -> None:
+        if self._body is not None:
+            self._body.close()
+            self._body = None
