@@ -15,8 +15,9 @@ import numpy as np
 from motifd.model.arrays import Integers, Words
 from motifd.model.edges import EdgeBatch
 from motifd.model.graphs import Block
+from motifd.model.hashing import mix
 from motifd.model.ids import IPV4_BASE
-from motifd.model.jit import inline, kernel
+from motifd.model.jit import kernel
 
 U = np.uint64
 _LOW = 0xFFFFFFFF
@@ -37,13 +38,6 @@ class Lane(IntEnum):
 EDGE_LANES = (Lane.NUMBER, Lane.IPV4, Lane.WIDE)
 
 
-@inline
-def _mix(word: np.uint64) -> np.uint64:
-    word = (word ^ word >> U(30)) * U(0xBF58476D1CE4E5B9)
-    word = (word ^ word >> U(27)) * U(0x94D049BB133111EB)
-    return word ^ word >> U(31)
-
-
 @kernel
 def _pack(src: Words, dst: Words, keys: Words, lanes: np.ndarray) -> None:
     for row in range(len(src)):
@@ -54,7 +48,7 @@ def _pack(src: Words, dst: Words, keys: Words, lanes: np.ndarray) -> None:
         elif low >= U(IPV4_BASE) and high <= U(IPV4_BASE + _LOW):
             lane = 1
         lanes[row] = lane
-        keys[row] = low ^ _mix(high) if lane == 2 else low << U(32) | high & U(_LOW)
+        keys[row] = low ^ mix(high) if lane == 2 else low << U(32) | high & U(_LOW)
 
 
 @kernel
@@ -63,7 +57,7 @@ def _unpack(words: Words, width: int, lane: int, src: Words, dst: Words) -> None
     if lane == 2:
         for row in range(len(src)):
             dst[row] = words[row * width + 1]
-            src[row] = words[row * width] ^ _mix(dst[row])
+            src[row] = words[row * width] ^ mix(dst[row])
     else:
         for row in range(len(src)):
             key = words[U(row * width)]

@@ -21,8 +21,8 @@ def _time(words: Words, row: int, width: int, key: int) -> int:
 def _squeeze(words: Words) -> int:
     """Move the distinct words of a sorted, non-empty array to its front, and count them."""
     last, count = words[0], U(1)
-    for word in words:
-        words[min(count, U(len(words) - 1))] = word
+    for word in words[1:]:
+        words[count] = word
         count += U(word != last)
         last = word
     return int(count)

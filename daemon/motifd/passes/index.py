@@ -1,0 +1,105 @@
+"""The keys that a round asks about, and which of them a block holds, in O(1) an edge."""
+
+import numpy as np
+
+from motifd.model.arrays import Smalls, Words
+from motifd.model.hashing import below, mix
+from motifd.model.jit import inline, kernel
+
+U = np.uint64
+
+
+class Index:
+    """Numbers the distinct keys from 0, in the order in which they first appear.
+
+    A bit filter small enough for the cache turns most other keys away before the table is read.
+    """
+
+    def __init__(self, keys: Words) -> None:
+        self.slots = np.empty(len(keys), np.int32)
+        """The number of each key that it was built from."""
+        self._table = np.full(3 * len(keys) + 1, -1, np.int32)
+        known = np.empty(len(keys), np.uint64)
+        self.keys = known[: _number(keys, self._table, known, self.slots)].copy()
+        self._filter = np.zeros(len(self.keys) // 4 + 512, np.uint64)
+        _fill(self.keys, self._filter)
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def find(self, keys: Words) -> tuple[Smalls, Smalls]:
+        """The rows whose keys are known, rising, and the number of each."""
+        rows, slots = np.empty(len(keys), np.int32), np.empty(len(keys), np.int32)
+        count = _find(keys, self._filter, self._table, self.keys, rows, slots)
+        return rows[:count], slots[:count]
+
+
+def pair_keys(src: Words, dst: Words, salt: np.uint64) -> Words:
+    """A random word for each pair, the same in both directions."""
+    keys = np.empty(len(src), np.uint64)
+    _pair_keys(np.require(src, None, "CW"), np.require(dst, None, "CW"), salt, keys)
+    return keys
+
+
+@kernel
+def _pair_keys(src: Words, dst: Words, salt: np.uint64, keys: Words) -> None:
+    for row in range(len(src)):
+        keys[row] = mix(mix(min(src[row], dst[row]) ^ salt) + max(src[row], dst[row]))
+
+
+@inline
+def _spread(key: np.uint64) -> np.uint64:
+    key *= U(0x9E3779B97F4A7C15)
+    return (key ^ key >> U(32)) * U(0xBF58476D1CE4E5B9)
+
+
+@inline
+def _bits(word: np.uint64) -> np.uint64:
+    return U(1) << (word >> U(20) & U(63)) | U(1) << (word >> U(26) & U(63))
+
+
+@inline
+def _place(key: np.uint64, table: Smalls, known: Words) -> np.uint64:
+    """Where the key is in the table, or else the free place where it would go."""
+    at = below(_spread(key), len(table))
+    while table[at] >= 0 and known[U(table[at])] != key:
+        at = at + U(1) if at + U(1) < U(len(table)) else U(0)
+    return at
+
+
+@kernel
+def _number(keys: Words, table: Smalls, known: Words, slots: Smalls) -> int:
+    count = 0
+    for row in range(len(keys)):
+        at = _place(keys[row], table, known)
+        if table[at] < 0:
+            table[at], known[count] = count, keys[row]
+            count += 1
+        slots[row] = table[at]
+    return count
+
+
+@kernel
+def _fill(keys: Words, bits: Words) -> None:
+    for key in keys:
+        bits[below(_spread(key), len(bits))] |= _bits(_spread(key))
+
+
+@kernel
+def _find(keys: Words, bits: Words, table: Smalls, known: Words, rows: Smalls, slots: Smalls) -> int:
+    """The first two loops have no branch, so that their cache misses overlap."""
+    passed = U(0)
+    for row in range(len(keys)):
+        word = _spread(keys[row])
+        rows[passed] = row
+        passed += U(bits[below(word, len(bits))] & _bits(word) == _bits(word))
+    for item in range(passed):
+        slots[item] = table[below(_spread(keys[U(rows[item])]), len(table))]
+    count = U(0)
+    for item in range(passed):
+        slot, key = slots[item], keys[U(rows[item])]
+        if slot >= 0 and known[U(slot)] != key:
+            slot = table[_place(key, table, known)]
+        rows[count], slots[count] = rows[item], slot
+        count += U(slot >= 0)
+    return int(count)
