@@ -6,6 +6,7 @@ import pluggy
 
 from motifd.model.edges import edge_batch
 from motifd.model.estimators import Estimate, Estimator, Task
+from motifd.model.formats import Format, Reading, Records
 from motifd.model.motif import Motif
 from motifd.model.notifiers import Notifier
 from motifd.model.queries import (
@@ -28,12 +29,15 @@ __all__ = [
     "EdgeCount",
     "Estimate",
     "Estimator",
+    "Format",
     "Input",
     "IthNeighbours",
     "Motif",
     "Notifier",
     "RandomEdges",
     "RandomNeighbours",
+    "Reading",
+    "Records",
     "Rounds",
     "Sink",
     "Source",

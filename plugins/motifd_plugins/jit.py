@@ -14,3 +14,8 @@ def kernel(function: F) -> F:
         return cast(F, numba.njit(function, nogil=True, cache=True, error_model="numpy"))
     except RuntimeError:  # No folder is writable: compile in each process.
         return cast(F, numba.njit(function, nogil=True, error_model="numpy"))
+
+
+def inline(function: F) -> F:
+    """A piece of a kernel, compiled into its callers."""
+    return cast(F, numba.njit(function, inline="always", error_model="numpy"))

@@ -104,7 +104,8 @@ def _hash(rows: Smalls, slots: Smalls, others: Words, salts: Words, hashes: Word
 @inline
 def _replace_top(heap: Words, first: int, size: int, value: np.uint64) -> None:
     at = 0
-    while (child := 2 * at + 1) < size:
+    while 2 * at + 1 < size:
+        child = 2 * at + 1
         child += child + 1 < size and heap[first + child + 1] > heap[first + child]
         if heap[first + child] <= value:
             break

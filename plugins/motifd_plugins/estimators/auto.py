@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from motifd.plugin import Estimate, Estimator, Motif, Rounds, Task, hookimpl
-from motifd_plugins.estimators.arrays import Words
+from motifd_plugins.arrays import Words
 from motifd_plugins.estimators.exact import Exact
 from motifd_plugins.estimators.fgp import Fgp
 from motifd_plugins.estimators.guided import Guided

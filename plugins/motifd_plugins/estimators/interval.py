@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from motifd_plugins.estimators.arrays import Floats, Smalls
+from motifd_plugins.arrays import Floats, Smalls
 
 
 def gamma_interval(

@@ -7,7 +7,7 @@ from itertools import combinations, permutations
 import numpy as np
 
 from motifd.plugin import Motif
-from motifd_plugins.estimators.arrays import Integers
+from motifd_plugins.arrays import Integers
 
 Pair = tuple[int, int]
 

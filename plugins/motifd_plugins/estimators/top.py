@@ -3,7 +3,7 @@
 import numpy as np
 
 from motifd.plugin import Estimate
-from motifd_plugins.estimators.arrays import Floats, Words
+from motifd_plugins.arrays import Floats, Words
 
 NO_COPIES = Estimate(0, 0, 0, exact=True, top=(np.empty(0, np.uint64), np.empty(0)))
 

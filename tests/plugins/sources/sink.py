@@ -97,7 +97,8 @@ class MemorySink:
         for magic, decompress in _PACKED.items():
             if head.startswith(magic):
                 try:
-                    yield decompress(head + b"".join(chunks))
+                    plain = decompress(head + b"".join(chunks))
+                    yield from (plain[at : at + 2**20] for at in range(0, len(plain), 2**20))
                 except (EOFError, gzip.BadGzipFile, zlib.error, lzma.LZMAError) as error:
                     raise ValueError("the compressed data ends early") from error
                 return

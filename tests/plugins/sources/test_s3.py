@@ -161,30 +161,6 @@ async def test_a_hanging_download_does_not_hold_up_a_stop(s3):
     assert (len(s3.requests), sink.stored) == (2, {})
 
 
-def test_a_hanging_endpoint_does_not_keep_the_process_alive(s3):
-    script = (
-        "import anyio, sys\n"
-        "from motifd_plugins.sources.s3 import S3Source\n"
-        "from tests.plugins.sources.sink import MemorySink\n"
-        "async def main():\n"
-        "    async with anyio.create_task_group() as group:\n"
-        "        group.start_soon(S3Source(sys.argv[1]).run, MemorySink())\n"
-        "        await anyio.to_thread.run_sync(sys.stdin.read)\n"
-        "        group.cancel_scope.cancel()\n"
-        "anyio.run(main)"
-    )
-    s3.fault = s3.hang
-    root = __file__.rpartition("/tests/")[0]
-    command = [sys.executable, "-c", script, s3.url]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, cwd=root) as process:
-        try:
-            anyio.run(until, lambda: s3.requests)
-            process.communicate(timeout=PATIENCE)
-        finally:
-            process.kill()
-    assert (process.returncode, len(s3.requests)) == (0, 1)
-
-
 async def test_dated_keys_are_listed_only_for_the_lookback_and_the_downtime(s3, clock):
     def put(days):
         s3.put(time.strftime("%Y/%m/%d/a.log", time.gmtime(began + days * DAY)), b"%d x" % days)

@@ -9,7 +9,7 @@ from weakref import finalize
 import numpy as np
 
 from motifd.plugin import AllEdges, Estimate, Estimator, Motif, Rounds, Task, hookimpl
-from motifd_plugins.estimators.arrays import Words
+from motifd_plugins.arrays import Words
 from motifd_plugins.estimators.exact.counting import count_copies
 from motifd_plugins.estimators.exact.graph import BUILD_EDGE_BYTES, Graph, build
 from motifd_plugins.estimators.exact.job import Job, TooMuchWork

@@ -9,7 +9,7 @@ from math import comb
 
 import numpy as np
 
-from motifd_plugins.estimators.arrays import Floats, Integers, Smalls, Words
+from motifd_plugins.arrays import Floats, Integers, Smalls, Words
 from motifd_plugins.estimators.exact.job import Count, Job
 from motifd_plugins.estimators.exact.popcount import popcount
 from motifd_plugins.jit import kernel
@@ -81,8 +81,10 @@ def _count(
             for word in range(words):
                 strangers = candidates[depth, word] & ~rows[best[depth], word]
                 branches[depth, word] = np.uint64(0) if leaf or free + count < need else strangers
-            while depth >= 0 and (vertex := _pop(branches[depth], words)) < 0:
-                depth -= 1
+            vertex = -1
+            while depth >= 0 and vertex < 0:
+                vertex = _pop(branches[depth], words)
+                depth -= vertex < 0
             if depth >= 0:
                 candidates[depth, vertex >> 6] ^= _ONE << np.uint64(vertex & 63)
                 for word in range(words):
@@ -142,7 +144,8 @@ def _survey(rows: Words, members: Words, words: int) -> tuple[int, int, int]:
 def _pop(members: Words, words: int) -> int:
     """Remove and return the least member, or -1."""
     for word in range(words):
-        if left := members[word]:
+        left = members[word]
+        if left:
             members[word] = left & (left - _ONE)
             return int(64 * word + popcount(~left & (left - _ONE)))
     return -1
@@ -171,8 +174,8 @@ def _credit(
     members, left = sets[1, depth], sets[2, depth]
     for word in range(words):
         left[word] = members[word]
-    while (vertex := _pop(left, words)) >= 0:
-        degree = 0
+    for _ in range(count):
+        vertex, degree = _pop(left, words), 0
         for word in range(words):
             degree += popcount(sets[0, vertex, word] & members[word])
         credits[own[vertex]] += ways[need - 1] + degree * ways[need - 2]

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from motifd_plugins.estimators.arrays import Integers, Smalls
+from motifd_plugins.arrays import Integers, Smalls
 from motifd_plugins.estimators.exact.job import Job, exact_sum
 from motifd_plugins.jit import kernel
 
@@ -54,7 +54,8 @@ def _wedges(
         first -= 1
         middle = neighbours[first]
         at = starts[middle + 1] - 1
-        while (end := neighbours[at]) > root:  # The row holds the root, so this ends.
+        while neighbours[at] > root:  # The row holds the root, so this ends.
+            end = neighbours[at]
             ends[count] = end
             count += wedges[end] == 0
             wedges[end] += 1
@@ -87,7 +88,8 @@ def _squares(
             for edge in range(first, starts[root + 1]):
                 middle = neighbours[edge]
                 at, through = starts[middle + 1] - 1, 0
-                while (end := neighbours[at]) > root:
+                while neighbours[at] > root:
+                    end = neighbours[at]
                     through += wedges[end] - 1
                     if len(weights):
                         weight += (wedges[end] - 1) * (weights[edge] + weights[at])

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motifd.plugin import Motif
-from motifd_plugins.estimators.arrays import Floats, Integers, Smalls
+from motifd_plugins.arrays import Floats, Integers, Smalls
 from motifd_plugins.estimators.exact import cycles
 from motifd_plugins.estimators.exact.cliques import count_cliques
 from motifd_plugins.estimators.exact.job import Count, Job, exact_sum

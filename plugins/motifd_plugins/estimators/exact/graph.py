@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from motifd_plugins.estimators.arrays import Integers, Smalls, Words
+from motifd_plugins.arrays import Integers, Smalls, Words
 from motifd_plugins.estimators.exact.numbering import CHUNK, degrees_of, number_vertices
 from motifd_plugins.jit import kernel
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from motifd_plugins.estimators.arrays import Floats, Integers
+from motifd_plugins.arrays import Floats, Integers
 from motifd_plugins.estimators.exact.graph import Graph
 
 _SHARES = 128

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from motifd_plugins.estimators.arrays import Integers, Smalls, Words
+from motifd_plugins.arrays import Integers, Smalls, Words
 from motifd_plugins.jit import kernel
 
 CHUNK = 1 << 16

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from motifd.plugin import Motif
-from motifd_plugins.estimators.arrays import Integers
+from motifd_plugins.arrays import Integers
 from motifd_plugins.estimators.order import matching_order
 
 

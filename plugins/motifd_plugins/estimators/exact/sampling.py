@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from motifd.plugin import Motif
-from motifd_plugins.estimators.arrays import Flags, Floats, Integers, Smalls
+from motifd_plugins.arrays import Flags, Floats, Integers, Smalls
 from motifd_plugins.estimators.exact.graph import Graph
 from motifd_plugins.estimators.exact.job import Job, TooMuchWork
 from motifd_plugins.estimators.exact.search import sample_by_search

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from motifd.plugin import Motif
-from motifd_plugins.estimators.arrays import Floats, Integers, Smalls
+from motifd_plugins.arrays import Floats, Integers, Smalls
 from motifd_plugins.estimators.exact.job import Count, Job
 from motifd_plugins.estimators.exact.route import Route, last_twins, route
 from motifd_plugins.jit import kernel

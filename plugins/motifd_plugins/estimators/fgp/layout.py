@@ -11,7 +11,7 @@ from math import factorial, prod
 import numpy as np
 
 from motifd.plugin import Motif
-from motifd_plugins.estimators.arrays import Integers
+from motifd_plugins.arrays import Integers
 from motifd_plugins.estimators.cover import split
 from motifd_plugins.estimators.shapes import Pair, bit, bits, relabellings
 

@@ -7,7 +7,7 @@ from math import isqrt
 import numpy as np
 
 from motifd.plugin import Adjacent, Degrees, EdgeCount, RandomEdges, RandomNeighbours, Rounds, Task
-from motifd_plugins.estimators.arrays import Flags, Floats, Integers, Words
+from motifd_plugins.arrays import Flags, Floats, Integers, Words
 from motifd_plugins.estimators.fgp.layout import Layout
 from motifd_plugins.estimators.shapes import Pair, bit, bits
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from motifd.plugin import Estimate, Estimator, Motif, RandomNeighbours, Rounds, Task, hookimpl
 from motifd_plugins.estimators import footprint
-from motifd_plugins.estimators.arrays import Floats, Words
+from motifd_plugins.arrays import Floats, Words
 from motifd_plugins.estimators.growth import (
     Matches,
     extend,

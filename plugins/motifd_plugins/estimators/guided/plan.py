@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from motifd.plugin import Motif
-from motifd_plugins.estimators.arrays import Flags
+from motifd_plugins.arrays import Flags
 from motifd_plugins.estimators.order import matching_order
 
 

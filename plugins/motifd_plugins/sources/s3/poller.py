@@ -94,6 +94,7 @@ class Poller:
                     await stream.write(piece, mark=None if whole else done | {"offset": offset})
                     piece = await self._next(entry, pieces)
             await stream.close(mark=done)
+            await self._sink.mark(key, done)  # without its layout, which is never needed again
         except ValueError:
             await self._sink.mark(key, done)
         except ReadError as failure:

@@ -1,0 +1,30 @@
+"""What reading yields: edges, and an account of all else."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from motifd.model.edges import EdgeBatch
+from motifd.model.formats import Records
+from motifd.model.ids import no_names
+
+NO_EDGES = EdgeBatch(np.empty(0, np.uint64), np.empty(0, np.uint64), no_names())
+
+
+@dataclass(frozen=True)
+class Chunk:
+    edges: EdgeBatch
+    records: int
+    rejected: int = 0
+    reason: str = "malformed"
+    fault: str = ""
+    """The place and cause of the first rejected record."""
+
+    @classmethod
+    def of(cls, records: Records, place: str) -> "Chunk":
+        fault = f"{place}: {records.fault[1] if records.fault else 'a malformed record'}"
+        return cls(records.edges, records.count, records.rejected, fault=fault)
+
+    @property
+    def skipped(self) -> int:
+        return self.records - self.rejected - len(self.edges)

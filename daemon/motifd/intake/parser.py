@@ -1,0 +1,153 @@
+"""Whole lines to chunks: find the format and layout from the first lines, then hand it the rest."""
+
+import re
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from motifd.intake.chunk import NO_EDGES, Chunk
+from motifd.intake.lines import MAX_LINE
+from motifd.model.errors import InputError
+from motifd.model.formats import Format, Layout, Reading, Records
+
+Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+
+HEAD = 1 << 16
+"""The layout follows from this many bytes after the leading comments, however they arrived."""
+_RECORD = re.compile(rb"(?m)^[ \t]*[^#%\s]")
+_SAMPLE = 1024
+
+
+def _count_lines(text: bytes, end: int | None = None) -> int:
+    return int(np.count_nonzero(np.frombuffer(text, np.uint8)[:end] == 10))
+
+
+class Parser:
+    def __init__(
+        self, name: str, reading: Reading, formats: Mapping[str, Format], state: dict[str, Any]
+    ) -> None:
+        self._name, self._reading, self._formats = name, reading, formats
+        self.format: str | None = state.get("format")
+        self.layout: Layout | None = state.get("layout")
+        self._line: int = state.get("line", 1)
+        self._sample: bytes = state.get("sample", "").encode()
+        self._waiting: deque[bytes] = deque([state["waiting"].encode()] if "waiting" in state else [])
+        stale = state.get("reading") != asdict(reading) or self.format not in formats
+        if self.layout is not None and stale:
+            self.layout = None
+            self.prime(self._sample)
+
+    def state(self) -> dict[str, Any]:
+        """The sample lets the layout be found again when the options have changed."""
+        waiting = {"waiting": b"".join(self._waiting).decode()} if self._waiting else {}
+        return waiting | {
+            "format": self.format,
+            "layout": self.layout,
+            "line": self._line,
+            "sample": self._sample.decode(),
+            "reading": asdict(self._reading),
+        }
+
+    @property
+    def held(self) -> int:
+        return sum(map(len, self._waiting))
+
+    def add(self, lines: bytes) -> None:
+        self._waiting.append(lines)
+
+    def too_long(self) -> Chunk:
+        """Account for a line that was dropped. A blank one keeps the numbering."""
+        line = self._line + sum(map(_count_lines, self._waiting))
+        self.add(b"\n")
+        fault = f"{self._name}:{line}: the line is too long: over the limit of {MAX_LINE:,} bytes"
+        return Chunk(NO_EDGES, 1, 1, "too_long", fault)
+
+    def prime(self, head: bytes) -> None:
+        if _RECORD.search(head):
+            self._detect(head)
+            if self.layout and self.layout.get("provisional"):
+                self.layout = None
+        elif head:
+            self.add(head)
+
+    def drain(self, *, force: bool, spread: Map = map) -> Iterator[Chunk]:
+        """Parse what waits. Without `force`, lines stay until those after them cannot matter."""
+        while self._waiting:
+            if self.layout is None:
+                if not (head := self._take_head(force)):
+                    return
+                layout = self._detect(head)
+                skip = layout.pop("skip", 0)
+                self._line += _count_lines(head, skip)
+                if layout.get("provisional"):
+                    yield from self._parse([head[skip:]], layout, spread)
+                    self.layout = None
+                elif head[skip:]:
+                    self._waiting.appendleft(head[skip:])
+            else:
+                yield from self._parse(self._take_records(self.layout, force), self.layout, spread)
+                if self.layout is not None:
+                    return
+
+    def _take_head(self, force: bool) -> bytes:
+        if not force and self.held <= HEAD:
+            return b""
+        text = b"".join(self._waiting)
+        self._waiting.clear()
+        record = _RECORD.search(text)
+        if not record and len(text) > MAX_LINE:
+            self._line += _count_lines(text)
+            return b""
+        end = record and (text.find(b"\n", record.start() + HEAD) + 1 or force * len(text))
+        if rest := text[end or 0 :]:
+            self.add(rest)
+        return text[: end or 0]
+
+    def _detect(self, head: bytes) -> Layout:
+        asked = self._reading.format
+        try:
+            for name in [asked] if asked else self._formats:
+                detect = getattr(self._formats[name], "detect", None)
+                if detect and (layout := detect(head, self._reading)) is not None:
+                    break
+            else:
+                raise ValueError(f"this is no {asked or 'known'} data. Leave out or set --format.")
+        except ValueError as error:
+            raise InputError(f"{self._name}: {error}") from None
+        self.format, self.layout = name, (found := dict(layout))
+        self._sample = head[: head.find(b"\n", found.get("skip", 0) + _SAMPLE) + 1 or len(head)]
+        return found
+
+    def _take_records(self, layout: Layout, force: bool) -> list[bytes]:
+        pieces, rest = [], b""
+        boundary = getattr(self._formats[self.format or ""], "boundary", None)
+        while self._waiting:
+            piece = rest + self._waiting.popleft()
+            whole = not boundary or (force and not self._waiting)
+            end = len(piece) if whole or not boundary else boundary(piece, layout)
+            pieces.append(piece[:end])
+            rest = piece[end:]
+        if rest:
+            self.add(rest)
+        return pieces
+
+    def _parse(self, pieces: list[bytes], layout: Layout, spread: Map) -> Iterator[Chunk]:
+        format_ = self._formats[self.format or ""]
+
+        def parse(piece: bytes) -> tuple[Records, int]:
+            records = format_.parse(piece, layout)
+            return records, _count_lines(piece, records.stop)
+
+        pieces = [piece for piece in pieces if piece]
+        for at, (records, lines) in enumerate(spread(parse, pieces)):
+            line = self._line + (_count_lines(pieces[at], records.fault[0]) if records.fault else 0)
+            self._line += lines
+            if records.stop is not None:
+                self._waiting.extendleft([*pieces[:at:-1], pieces[at][records.stop :]])
+                self.layout = None
+            yield Chunk.of(records, f"{self._name}:{line}")
+            if records.stop is not None:
+                return

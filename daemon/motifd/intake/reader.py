@@ -1,0 +1,155 @@
+"""One stream of bytes on its way to edges: decompress, decode, cut into lines, parse."""
+
+import tempfile
+from collections.abc import Iterator, Mapping
+from typing import IO, Any
+
+from motifd.intake.chunk import Chunk
+from motifd.intake.compression import PIECE, Unpacker
+from motifd.intake.lines import Lines
+from motifd.intake.parser import Map, Parser
+from motifd.model.errors import InputError
+from motifd.model.formats import Format, Layout, Reading
+from motifd.model.text import suggest
+
+_BATCH = 4 * PIECE
+_MAGIC_BYTES = 8
+
+
+def check_format(reading: Reading, formats: Mapping[str, Format]) -> None:
+    if reading.format and reading.format not in formats:
+        raise InputError(f"unknown format {reading.format!r}. {suggest(reading.format, formats)}")
+
+
+class Reader:
+    """The chunks do not depend on where the bytes were cut. It raises InputError to refuse them all.
+
+    `state()` is JSON from which another reader goes on, unless the data is compressed or binary.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        reading: Reading,
+        formats: Mapping[str, Format],
+        state: dict[str, Any] | None = None,
+        spread: Map = map,
+    ) -> None:
+        state = state or {}
+        self._name, self._reading, self._spread = name, reading, spread
+        self._unpacker = Unpacker(state.get("compression"), state.get("head", "").encode("latin-1"))
+        self._lines = Lines(reading.encoding, state.get("lines"))
+        self._parser = Parser(name, reading, formats, state.get("parser", {}))
+        self._binaries: dict[str, Any] = {n: f for n, f in formats.items() if hasattr(f, "magic")}
+        self._start: bytes | None = None if state.get("text") else state.get("start", "").encode()
+        self._binary: tuple[str, IO[bytes]] | None = None
+        self._binary_layout: tuple[str, Layout] | None = None
+
+    def state(self) -> dict[str, Any]:
+        return {
+            "compression": self._unpacker.kind and "none",
+            "head": self._unpacker.head.decode("latin-1"),
+            "text": self._start is None,
+            "start": (self._start or b"").decode(errors="ignore"),
+            "lines": self._lines.state(),
+            "parser": self._parser.state(),
+        }
+
+    @property
+    def resumable(self) -> bool:
+        return self._unpacker.kind in (None, "none") and self._binary is None
+
+    @property
+    def half_line(self) -> int:
+        return self._lines.held
+
+    @property
+    def unsettled(self) -> bool:
+        """Whether whole lines wait for those after them."""
+        return self._parser.held > 0
+
+    def drop_half_line(self) -> None:
+        self._lines.drop()
+
+    def feed(self, data: bytes) -> Iterator[Chunk]:
+        for piece in self._unpacked(data):
+            yield from self._take(piece)
+            if self._parser.held >= _BATCH:
+                yield from self._parser.drain(force=False, spread=self._spread)
+        yield from self._parser.drain(force=False, spread=self._spread)
+
+    def settle(self) -> Iterator[Chunk]:
+        """Parse all whole lines, as no more may come for a while."""
+        return self._parser.drain(force=True, spread=self._spread)
+
+    def finish(self) -> Iterator[Chunk]:
+        for piece in self._unpacked(None):
+            yield from self._take(piece, final=True)
+        if self._binary:
+            (name, file), self._binary = self._binary, None
+            with file:
+                yield from self.read_binary(name, file)
+        yield from self.settle()
+
+    def close(self) -> None:
+        if self._binary:
+            self._binary[1].close()
+
+    def prime(self, head: bytes) -> None:
+        lines = Lines(self._reading.encoding)
+        self._parser.prime(b"".join(filter(None, lines.feed(head))))
+        self._lines.encoding, self._start = lines.encoding, None
+        self._unpacker.kind = "none"
+
+    def binary_format(self, head: bytes) -> str | None:
+        """The format whose magic opens these bytes, unless they go on like a line of text."""
+        for name, format_ in self._binaries.items():
+            rest = head[len(format_.magic) : _MAGIC_BYTES]
+            if head.startswith(format_.magic) and any(byte < 9 or 13 < byte < 32 for byte in rest):
+                return name
+        return None
+
+    def read_binary(self, name: str, file: IO[bytes]) -> Iterator[Chunk]:
+        file.seek(0)
+        row = 1
+        try:
+            for layout, records in self._binaries[name].read(file, self._reading):
+                self._binary_layout = name, layout
+                place = f"{self._name}: row {row + (records.fault or [0])[0]}"
+                yield Chunk.of(records, place)
+                row += records.count
+        except ValueError as error:
+            raise InputError(f"{self._name}: {error}") from None
+
+    def describe(self) -> dict[str, Any]:
+        """What has been decided so far."""
+        name, layout = self._binary_layout or (self._parser.format, self._parser.layout or {})
+        encoding = "windows-1252" if self._lines.legacy else self._lines.encoding
+        found = {"compression": self._unpacker.kind or "none", "encoding": encoding}
+        return found | {"format": name} | dict(layout.get("about", {}))
+
+    def _unpacked(self, data: bytes | None) -> Iterator[bytes]:
+        try:
+            yield from [self._unpacker.finish()] if data is None else self._unpacker.feed(data)
+        except ValueError as error:
+            raise InputError(f"{self._name}: {error}. Fetch or copy it again.") from None
+
+    def _take(self, piece: bytes, *, final: bool = False) -> Iterator[Chunk]:
+        if self._start is not None:
+            piece = self._start + piece
+            magics = (format_.magic for format_ in self._binaries.values())
+            maybe = any(piece.startswith(magic[: len(piece)]) for magic in magics)
+            if maybe and len(piece) < _MAGIC_BYTES and not (final and piece):
+                self._start = piece
+                return
+            self._start = None
+            if name := self.binary_format(piece):
+                self._binary = name, tempfile.SpooledTemporaryFile(16 * PIECE)  # noqa: SIM115
+        if self._binary:
+            self._binary[1].write(piece)
+            return
+        for lines in self._lines.feed(piece, final=final):
+            if lines is None:
+                yield self._parser.too_long()
+            else:
+                self._parser.add(lines)

@@ -1,0 +1,171 @@
+"""A kernel that checks each line as JSON and finds four paths in it, in one go and with no tree.
+
+A path is known by a hash of its dotted spelling in lower case, so a dot may be part of a key.
+The data is empty or ends in LF.
+"""
+
+import numpy as np
+
+from motifd_plugins.arrays import Bytes, Integers, Words
+from motifd_plugins.jit import inline, kernel
+
+U = np.uint64
+MAX_DEPTH = 64
+_EDGE, _NO_EDGE, _BROKEN = 1, 2, 4  # As in `fields.Verdict`.
+_ROOT, _PRIME = 0xCBF29CE484222325, 0x100000001B3
+_ESCAPES = np.zeros(256, np.uint8)
+_ESCAPES[list(b'"\\/bfnrt')] = list(b'"\\/\b\f\n\r\t')
+_NULL, _TRUE, _FALSE = (int.from_bytes(word) for word in (b"null", b"true", b"false"))
+
+
+def path_hash(path: str) -> int:
+    value = _ROOT
+    for byte in b"." + path.encode(errors="replace").lower():
+        value = (value ^ byte) * _PRIME % (1 << 64)
+    return value
+
+
+@inline
+def _hashed(value: np.uint64, byte: int) -> np.uint64:
+    return (value ^ U(byte + 32 if 65 <= byte <= 90 else byte)) * U(_PRIME)
+
+
+@inline
+def _skip_blanks(data: Bytes, at: int) -> int:
+    while data[U(at)] == 32 or data[U(at)] == 9:
+        at += 1
+    return at
+
+
+@inline
+def _string_end(data: Bytes, at: int) -> tuple[int, bool]:
+    """Where the string that opens at `at` closes, or -1, and whether it has escapes."""
+    at += 1
+    escapes = False
+    while data[U(at)] != 34:
+        if data[U(at)] == 92:
+            at, escapes = at + 1, True
+        if data[U(at)] == 10:
+            return -1, escapes
+        at += 1
+    return at, escapes
+
+
+@kernel
+def _hex(data: Bytes, at: int, end: int) -> int:
+    """The code of an escape `\\uXXXX` at `at`, or -1."""
+    if at + 6 > end or data[at] != 92 or data[at + 1] != 117:
+        return -1
+    code = 0
+    for byte in data[at + 2 : at + 6]:
+        if not (48 <= byte <= 57 or 97 <= byte | 32 <= 102):
+            return -1
+        code = code * 16 + (byte - 48 if byte <= 57 else (byte | 32) - 87)
+    return code
+
+
+@kernel
+def _unescape(data: Bytes, at: int, end: int) -> int:
+    """Rewrite a string as UTF-8 where it stands, which never lengthens it. Returns its end or -1."""
+    kept = at
+    while at < end:
+        code = _hex(data, at, end)
+        if code < 0:
+            escape = data[at] == 92
+            data[kept] = _ESCAPES[data[at + 1]] if escape else data[at]
+            if escape and not data[kept]:
+                return -1
+            at, kept = at + 1 + escape, kept + 1
+            continue
+        at += 6
+        if 0xD800 <= code < 0xDC00 and 0xDC00 <= _hex(data, at, end) < 0xE000:
+            code, at = 0x10000 + ((code - 0xD800) << 10) + _hex(data, at, end) - 0xDC00, at + 6
+        more = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000)
+        data[kept] = ((0xFF80 >> more) & 0xFF if more else 0) | code >> 6 * more
+        for place in range(more):
+            data[kept + 1 + place] = 0x80 | code >> 6 * (more - 1 - place) & 63
+        kept += 1 + more
+    return kept
+
+
+@inline
+def _literal(data: Bytes, start: int) -> tuple[int, bool]:
+    """Where a number, true, false or null ends, or -1, and whether it is null."""
+    at, word, numeric = start, 0, True
+    while data[U(at)] > 32 and data[U(at)] != 44 and data[U(at)] | 32 != 125:
+        byte = data[U(at)]
+        numeric &= 48 <= byte <= 57 or byte == 45 or byte == 46 or byte == 43 or byte | 32 == 101
+        word, at = word << 8 | byte, at + 1
+    fine = (numeric and at > start) or word in (_NULL, _TRUE, _FALSE)
+    return at if fine else -1, word == _NULL
+
+
+@kernel
+def _record(data: Bytes, at: int, paths: Words, stack: Words, spans: Integers, line: int) -> int:
+    """Read one line. `stack` holds each open container's path, and an array's items so far or 0."""
+    depth, path, nulls = 0, U(_ROOT), False
+    while True:
+        byte = data[U(at)]
+        opened = byte == 123 or byte == 91
+        if opened:
+            if depth == MAX_DEPTH:
+                return _BROKEN
+            stack[depth, 0], stack[depth, 1] = _hashed(path, 46), byte == 91
+            depth, at = depth + 1, at + 1
+        elif depth == 0:
+            return _BROKEN
+        else:
+            start, escapes, null = at + (byte == 34), False, False
+            if byte == 34:
+                end, escapes = _string_end(data, at)
+            else:
+                end, null = _literal(data, at)
+            if end < 0:
+                return _BROKEN
+            at = end + (byte == 34)
+            for role in range(4):
+                if paths[role] == path:
+                    end, escapes = _unescape(data, start, end) if escapes else end, False
+                    if end < 0:
+                        return _BROKEN
+                    nulls |= null and role < 2
+                    if not null:
+                        spans[role, 0, line], spans[role, 1, line] = start, end
+        at = _skip_blanks(data, at)
+        while depth and data[U(at)] == (93 if stack[depth - 1, 1] else 125):
+            depth, at, opened = depth - 1, _skip_blanks(data, at + 1), False
+        if depth == 0:
+            if data[U(at)] != 10:
+                return _BROKEN
+            return _NO_EDGE if nulls or not (spans[0, 1, line] or spans[1, 1, line]) else _EDGE
+        if not opened:
+            if data[U(at)] != 44:
+                return _BROKEN
+            at = _skip_blanks(data, at + 1)
+        path, item = stack[depth - 1, 0], stack[depth - 1, 1]
+        if item:
+            path, stack[depth - 1, 1] = _hashed(path, 48 + min(np.int64(item), 10)), item + U(1)
+            continue
+        if data[U(at)] != 34:
+            return _BROKEN
+        close, escapes = _string_end(data, at)
+        if close < 0:
+            return _BROKEN
+        for place in range(at + 1, _unescape(data, at + 1, close) if escapes else close):
+            path = _hashed(path, np.int64(data[U(place)]))
+        at = _skip_blanks(data, close + 1)
+        if data[U(at)] != 58:
+            return _BROKEN
+        at = _skip_blanks(data, at + 1)
+
+
+@kernel
+def split_lines(
+    data: Bytes, ends: Integers, paths: Words, refuse: bool, verdicts: Bytes, spans: Integers
+) -> None:
+    """Fill in the verdict and spans of each line. Both arrays start as zeros."""
+    stack = np.empty((MAX_DEPTH, 2), np.uint64)
+    for line in range(len(ends)):
+        at = _skip_blanks(data, ends[line - 1] + 1 if line else 0)
+        if data[at] != 10 and data[at] != 35 and data[at] != 37:
+            verdicts[line] = _BROKEN if refuse else _record(data, at, paths, stack, spans, line)

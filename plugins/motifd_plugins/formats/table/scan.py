@@ -1,0 +1,211 @@
+"""Kernels over delimited text. All assume that the data is empty or ends in LF.
+
+The delimiter 32 stands for any run of spaces and tabs.
+"""
+
+import numpy as np
+
+from motifd_plugins.arrays import Bytes, Integers
+from motifd_plugins.jit import inline, kernel
+
+U = np.uint64
+_NO_RECORD, _EDGE, _NEW_HEADER, _BROKEN = 0, 1, 3, 4  # As in `fields.Verdict`.
+_LONGEST_QUOTE = 1 << 16
+
+
+@inline
+def _decimal(data: Bytes, start: np.uint64) -> tuple[int, np.uint64]:
+    """A number that is its own id, or -1, and where its digits end."""
+    at, value = start, 0
+    while U(data[at]) - U(48) < U(10):
+        value = value * 10 + np.int64(data[at]) - 48
+        at += U(1)
+    plain = at - start - U(1) < U(18) and (data[start] != 48 or at - start == U(1))
+    return value if plain else -1, at
+
+
+@kernel
+def number_pairs(data: Bytes, delimiter: int, pairs: Integers) -> int:
+    """Read lines that start with two plain numbers, and count them; -1 if any line is otherwise."""
+    at, count = U(0), 0
+    other = 9 if delimiter == 32 else delimiter
+    while at < U(len(data)):
+        if data[at] != 35 and data[at] != 37 and data[at] != 10:
+            src, at = _decimal(data, at)
+            if src < 0 or (data[at] != delimiter and data[at] != other):
+                return -1
+            dst, at = _decimal(data, at + U(1))
+            if dst < 0 or (data[at] != 10 and data[at] != delimiter and data[at] != other):
+                return -1
+            pairs[0, count], pairs[1, count] = src, dst
+            count += 1
+        while data[at] != 10:
+            at += U(1)
+        at += U(1)
+    return count
+
+
+@kernel
+def _closing_quote(data: Bytes, at: int, end: int) -> int:
+    """Where the quote that opens at `at` closes, or -1. Two quotes in a row stand for one."""
+    at += 1
+    while at < end:
+        if data[at] == 34:
+            if at + 1 == end or data[at + 1] != 34:
+                return at
+            at += 1
+        at += 1
+    return -1
+
+
+@kernel
+def fold_quoted_lines(data: Bytes, delimiter: int) -> int:
+    """Turn the line ends within quoted fields into CR. Returns the length of the whole records."""
+    record = at = 0
+    while at < len(data):
+        if data[at] == 10:
+            record = at + 1
+        elif data[at] == 34 and (at == record or data[at - 1] == delimiter) and data[record] != 35:
+            close = _closing_quote(data, at, min(at + _LONGEST_QUOTE, len(data)))
+            if close < 0 and at + _LONGEST_QUOTE > len(data):
+                return record
+            if close >= 0 and (data[close + 1] == delimiter or data[close + 1] == 10):
+                for inside in range(at, close):
+                    data[inside] = 13 if data[inside] == 10 else data[inside]
+                at = close
+        at += 1
+    return len(data)
+
+
+@inline
+def _field(data: Bytes, at: int, end: int, delimiter: int, quotes: bool) -> tuple[int, int]:
+    """The start and end of the field at or after `at`. The end is -1 if it cannot be read."""
+    while data[U(at)] == 32 or (data[U(at)] == 9 and delimiter != 9):
+        at += 1
+    start = at
+    if quotes and data[U(at)] == 34:
+        at = _closing_quote(data, at, end)
+        if at < 0:
+            return start, -1
+    other = 9 if delimiter == 32 else 10
+    while at < end and data[U(at)] != delimiter and data[U(at)] != other:
+        if data[U(at)] == 0:
+            return start, -1
+        at += 1
+    return start, at
+
+
+@kernel
+def _unquote(data: Bytes, start: int, end: int) -> int:
+    """Halve the doubled quotes within a quoted field, and return its new end."""
+    kept = at = start + 1
+    while at < end:
+        data[kept] = data[at]
+        at += 2 if data[at] == 34 and at + 2 < end and data[at + 1] == 34 else 1
+        kept += 1
+    return kept
+
+
+@kernel
+def _is_name(data: Bytes, start: int, end: int, name: Bytes) -> bool:
+    while start < end and (data[end - 1] == 32 or data[end - 1] == 34):
+        end -= 1
+    start += start < end and data[start] == 34
+    if end - start != len(name):
+        return False
+    for at in range(len(name)):
+        if data[start + at] | (32 if 65 <= data[start + at] <= 90 else 0) != name[at]:
+            return False
+    return True
+
+
+@kernel
+def _header(data: Bytes, at: int, end: int, delimiter: int, src: Bytes, dst: Bytes) -> tuple[int, int]:
+    """The columns in which a line has the two names, or -1."""
+    src_at = dst_at = -1
+    column = 0
+    while at < end:
+        start, stop = _field(data, at, end, delimiter, True)
+        if stop < 0:
+            break
+        if src_at < 0 and stop - start >= len(src) and _is_name(data, start, stop, src):
+            src_at = column
+        elif dst_at < 0 and stop - start >= len(dst) and _is_name(data, start, stop, dst):
+            dst_at = column
+        at, column = stop + 1, column + 1
+    return src_at, dst_at
+
+
+@kernel
+def split_lines(
+    data: Bytes,
+    ends: Integers,
+    delimiter: int,
+    quotes: bool,
+    movable: bool,
+    columns: Integers,
+    src_name: Bytes,
+    dst_name: Bytes,
+    verdicts: Bytes,
+    spans: Integers,
+) -> None:
+    """Fill in the verdict and spans of each line. Both arrays start as zeros.
+
+    A repeat of the header is no record; if `movable`, one with its names elsewhere is a new header.
+    Without a header, spaces stand in for tabs in a line that has none.
+    """
+    last = columns.max()
+    for line in range(len(ends)):
+        begin, end = ends[line - 1] + 1 if line else 0, ends[line]
+        at = begin
+        while data[at] == 32 or data[at] == 9 or data[at] == delimiter or data[at] == 26:
+            at += 1
+        if at == end or (data[at] in (35, 37) and (at == begin or data[at - 1] <= 32)):
+            continue
+        split = delimiter
+        if delimiter == 9 and not len(src_name):
+            while at < end and data[at] != 9:
+                at += 1
+            split = 9 if at < end else 32
+        at, verdict = begin, _EDGE
+        for column in range(last + 1):
+            start, stop = _field(data, min(at, end), end, split, quotes)
+            if stop < 0 or at > end or (split == 32 and start == end):
+                verdict = _BROKEN
+                break
+            at = stop + 1
+            for role in range(4):
+                if columns[role] == column:
+                    spans[role, 0, line], spans[role, 1, line] = start, stop
+            if split == 32 and column == columns[2] and stop + 3 < end and data[stop + 3] == 58:
+                if 48 <= data[stop + 1] <= 50 and stop - start == 10 and data[start + 4] < 48:
+                    spans[2, 1, line] = max(_field(data, at, end, split, False)[1], stop)
+        if len(src_name) and (verdict == _BROKEN or not 48 <= data[spans[0, 0, line]] <= 57):
+            src_at, dst_at = _header(data, begin, end, split, src_name, dst_name)
+            if src_at == columns[0] and dst_at == columns[1]:
+                verdict = _NO_RECORD
+            elif movable and src_at >= 0 and dst_at >= 0:
+                verdict = _NEW_HEADER
+        for role in range(2):
+            if verdict == _EDGE and quotes and data[spans[role, 0, line]] == 34:
+                spans[role, 1, line] = _unquote(data, spans[role, 0, line], spans[role, 1, line])
+        verdicts[line] = verdict
+
+
+@kernel
+def prefixed(data: Bytes, spans: Integers, prefix: Bytes) -> Bytes:
+    """The data with a prefixed copy of each span added to it. The spans move to their copies."""
+    longer = np.empty(2 * len(data) + len(prefix) * spans.shape[1], np.uint8)
+    filled = 0
+    for byte in data:
+        longer[filled] = byte
+        filled += 1
+    for line in range(spans.shape[1]):
+        start, end = spans[0, line], spans[1, line]
+        if end > start:
+            spans[0, line] = filled
+            for at in range(-len(prefix), end - start):
+                longer[filled] = prefix[at] if at < 0 else data[start + at]
+                filled += 1
+            spans[1, line] = filled
+    return longer

@@ -1,0 +1,165 @@
+"""Times as Unix nanoseconds, from numbers and from dates. A date without a zone is in UTC."""
+
+import numpy as np
+
+from motifd_plugins.arrays import Bytes, Integers
+from motifd_plugins.jit import inline, kernel
+
+BAD = -(1 << 63)
+ORDERS = {None: 0, "dmy": 1, "mdy": 2}
+_LIMIT = 4_600_000_000  # seconds from 1970
+_MONTHS = np.array([int.from_bytes(b"janfebmaraprmayjunjulaugsepoctnovdec"[at : at + 3]) for at in range(0, 36, 3)])
+_LENGTHS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+_AM, _PM, _Z, _UTC, _GMT = (int.from_bytes(word) for word in (b"am", b"pm", b"z", b"utc", b"gmt"))
+
+
+@inline
+def _byte(data: Bytes, at: int, end: int) -> int:
+    return int(data[at]) if at < end else 0
+
+
+@kernel
+def _digits(data: Bytes, at: int, end: int, most: int) -> tuple[int, int]:
+    """The number in up to `most` digits, and where they end."""
+    value, end = 0, min(end, at + most)
+    while at < end and 48 <= data[at] <= 57:
+        value, at = value * 10 + data[at] - 48, at + 1
+    return value, at
+
+
+@kernel
+def _word(data: Bytes, at: int, end: int) -> tuple[int, int]:
+    """The first three letters in lower case as a number, and where the word ends."""
+    value, start = 0, at
+    while at < end and 97 <= data[at] | 32 <= 122:
+        value = value << 8 | data[at] | 32 if at < start + 3 else value
+        at += 1
+    return value, at
+
+
+@kernel
+def _number(data: Bytes, start: int, end: int) -> int:
+    """Seconds, or by its size milliseconds (12 digits), microseconds (15) or nanoseconds (18)."""
+    negative = data[start] == 45
+    start += negative or data[start] == 43
+    point = stop = -1
+    exponent = 0
+    for at in range(start, end):
+        if (data[at] == 46 or data[at] == 44) and point < 0:
+            point = at
+        elif data[at] | 32 == 101 and at > start:
+            sign = _byte(data, at + 1, end)
+            exponent, after = _digits(data, at + 1 + (sign == 43 or sign == 45), end, 2)
+            if after < end or not 48 <= data[end - 1] <= 57:
+                return BAD
+            exponent, stop = -exponent if sign == 45 else exponent, at
+            break
+        elif not 48 <= data[at] <= 57:
+            return BAD
+    stop = end if stop < 0 else stop
+    if stop - start <= (point >= 0):
+        return BAD
+    point = stop if point < 0 else point
+    while start < point and data[start] == 48:
+        start += 1
+    whole = point - start + exponent
+    places = whole + (9 if whole < 12 else 6 if whole < 15 else 3 if whole < 18 else 0)
+    value = 0
+    for place in range(places):
+        at = start + place + (start + place >= point)
+        if value > _LIMIT * 10**8:
+            return BAD
+        value = value * 10 + (data[at] - 48 if at < stop else 0)
+    return -value if negative else value
+
+
+@kernel
+def _day(data: Bytes, at: int, end: int, order: int) -> tuple[int, int]:
+    """Days since 1970, and where the date ends."""
+    first = second = third = parts = named = 0
+    year_first = False
+    while parts + (named > 0) < 3:
+        if at >= end:
+            return BAD, at
+        start = at
+        if 48 <= data[at] <= 57:
+            value, at = _digits(data, at, end, 8)
+            if parts == 0 and at - start == 8:
+                first, second, third, parts = value // 10000, value // 100 % 100, value % 100, 3
+                year_first = True
+                continue
+            year_first |= parts == 0 and at - start == 4
+            order = 1 if order == 0 and _byte(data, at, end) == 46 else order
+            first, second, third, parts = second, third, value, parts + 1
+        elif 97 <= data[at] | 32 <= 122:
+            word, at = _word(data, at, end)
+            for month in range(12):
+                named = month + 1 if _MONTHS[month] == word else named
+        elif data[at] == 32 or 44 <= data[at] <= 47:
+            at += 1
+        else:
+            return BAD, at
+    if named:
+        year, month, day = (second, named, third) if year_first else (third, named, second)
+    elif year_first:
+        year, month, day = first, second, third
+    else:
+        year, month, day = (third, second, first) if order == 1 else (third, first, second)
+        month = month if order else 0
+    year += 0 if year >= 100 else 2000 if year < 69 else 1900
+    leap = year % 4 == 0 and (year % 100 != 0 or year % 400 == 0)
+    if not (1 <= month <= 12 and 1 <= day <= _LENGTHS[month - 1] + (leap and month == 2)):
+        return BAD, at
+    year -= month <= 2
+    days = 365 * year + year // 4 - year // 100 + year // 400
+    return days + (153 * ((month + 9) % 12) + 2) // 5 + day - 719_469, at
+
+
+@kernel
+def _date(data: Bytes, start: int, end: int, order: int) -> int:
+    days, at = _day(data, start, end, order)
+    if days == BAD:
+        return BAD
+    hours = minutes = seconds = nanos = 0
+    while at < end and at < start + 40 and not 48 <= data[at] <= 57:
+        if data[at] | 32 != 116 and data[at] not in (32, 43, 44, 45, 58, 95):
+            break
+        at += 1
+    if 48 <= _byte(data, at, end) <= 57:
+        hours, at = _digits(data, at, end, 2)
+        minutes, at = _digits(data, at + (_byte(data, at, end) == 58), end, 2)
+        seconds, at = _digits(data, at + (_byte(data, at, end) == 58), end, 2)
+        if _byte(data, at, end) in (44, 46):
+            nanos, after = _digits(data, at + 1, end, 9)
+            nanos *= 10 ** (10 - after + at)
+            at = _digits(data, after, end, 9)[1]
+    if hours > 24 or minutes > 59 or seconds > 60:
+        return BAD
+    while at < end:
+        word, after = _word(data, at, end)
+        if word in (_AM, _PM) and hours <= 12:
+            hours = hours % 12 + 12 * (word == _PM)
+        elif data[at] in (43, 45):
+            zone, after = _digits(data, at + 1, end, 2)
+            rest, after = _digits(data, after + (_byte(data, after, end) == 58), end, 2)
+            if after == at + 1 or zone > 23 or rest > 59:
+                return BAD
+            minutes += (60 * zone + rest) * (1 if data[at] == 45 else -1)
+        elif data[at] == 32:
+            after = at + 1
+        elif word not in (_Z, _UTC, _GMT):
+            return BAD
+        at = after
+    seconds += 86_400 * days + 3600 * hours + 60 * minutes
+    return seconds * 10**9 + nanos if abs(seconds) < _LIMIT else BAD
+
+
+@kernel
+def read_times(data: Bytes, starts: Integers, ends: Integers, order: int) -> Integers:
+    """BAD for a span that is no time between the years 1824 and 2115."""
+    times = np.full(len(starts), BAD)
+    for row in range(len(starts)):
+        if 0 < ends[row] - starts[row] <= 64:
+            time = _number(data, starts[row], ends[row])
+            times[row] = time if time != BAD else _date(data, starts[row], ends[row], order)
+    return times
