@@ -60,6 +60,6 @@ def run_queries(algorithm: Rounds[_T], inputs: Any, **options: Any) -> _T:
     `inputs` and the options (`seed`, `memory`, `in_place`, `scheduler` and those for reading) are
     as in `motifd.count`.
     """
-    from motifd.offline.queries import run
+    from motifd.offline import api
 
-    return run(algorithm, inputs, **options)
+    return api.run_queries(algorithm, inputs, **options)

@@ -35,8 +35,8 @@ class FileInput:
         return self.path.open("rb")
 
 
-def repeatable(inputs: Sequence[Input]) -> bool:
-    return not any(isinstance(each, FileInput) and each.size is None for each in inputs)
+def repeatable(source: Input) -> bool:
+    return not (isinstance(source, FileInput) and source.size is None)
 
 
 def find_inputs(specs: Sequence[str], lister: Callable[[str], Lister | None]) -> list[Input]:
@@ -84,14 +84,14 @@ def read_input(
     formats: Mapping[str, Format],
     *,
     threads: int = 1,
-    on_bytes: Callable[[int], None] = lambda _: None,
+    on_bytes: Callable[[int], None] | None = None,
     about: dict[str, Any] | None = None,
 ) -> Iterator[Chunk]:
     """Its chunks in order. `about` is kept up to date with how it is read."""
     with _blaming(source.name), source.open() as file, ThreadPoolExecutor(threads) as pool:
         spread = pool.map if threads > 1 else map
         with closing(Reader(source.name, reading, formats, spread=spread)) as reader:  # type: ignore[arg-type]
-            for chunk in _chunks(file, reader, on_bytes):
+            for chunk in _chunks(file, reader, on_bytes or (lambda _: None)):
                 if about is not None:
                     about.update(reader.describe())
                 yield chunk

@@ -1,5 +1,6 @@
 """Whole lines to chunks: find the format and layout from the first lines, then hand it the rest."""
 
+import logging
 import re
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -12,7 +13,9 @@ from motifd.intake.chunk import NO_EDGES, Chunk
 from motifd.intake.lines import MAX_LINE
 from motifd.model.errors import InputError
 from motifd.model.formats import Format, Layout, Reading, Records
+from motifd.model.text import explain
 
+log = logging.getLogger(__name__)
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
 HEAD = 1 << 16
@@ -110,8 +113,7 @@ class Parser:
         asked = self._reading.format
         try:
             for name in [asked] if asked else self._formats:
-                detect = getattr(self._formats[name], "detect", None)
-                if detect and (layout := detect(head, self._reading)) is not None:
+                if (layout := self._ask(name, head)) is not None:
                     break
             else:
                 raise ValueError(f"this is no {asked or 'known'} data. Leave out or set --format.")
@@ -120,6 +122,17 @@ class Parser:
         self.format, self.layout = name, (found := dict(layout))
         self._sample = head[: head.find(b"\n", found.get("skip", 0) + _SAMPLE) + 1 or len(head)]
         return found
+
+    def _ask(self, name: str, head: bytes) -> Layout | None:
+        """A format that breaks on another's data must not keep it from being read."""
+        detect = getattr(self._formats[name], "detect", None)
+        try:
+            return detect(head, self._reading) if detect else None
+        except ValueError:
+            raise
+        except Exception as error:
+            log.warning("the format %s failed on %s: %s", name, self._name, explain(error))
+            return None
 
     def _take_records(self, layout: Layout, force: bool) -> list[bytes]:
         pieces, rest = [], b""

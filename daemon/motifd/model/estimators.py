@@ -44,6 +44,8 @@ class Task:
     memory: int = 1 << 29
     """Bytes for the answer to `AllEdges` and all that is built from it."""
     threads: int = 1
+    trial: bool = False
+    """Whether this run is a pilot, whose only use is to size the next."""
     pilot: Estimate | None = None
     """The run on this same graph that `samples` was sized from."""
     capped: bool = False
@@ -53,9 +55,11 @@ class Task:
 class Estimator(Protocol):
     """A dataclass whose fields are its options. It refuses a task by raising ValueError.
 
-    Optional methods:
+    Optional members:
       `check(motif)` raises ValueError, before any input is read, for a motif that it never counts;
-      `sample_bytes(motif)` is the memory that one sample takes, its queries included.
+      `sample_bytes(motif)` is the memory that one sample takes, its queries included;
+      `most_runs` limits the runs, pilots included, that may be spent on the error target;
+      `sample(task, count)` draws uniform copies: rows of one vertex for each of the motif's.
     """
 
     def estimate(self, task: Task) -> Rounds[Estimate]: ...

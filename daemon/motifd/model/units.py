@@ -1,6 +1,7 @@
 """Spans and sizes as people write them. Inside, all times are integer nanoseconds."""
 
 import re
+from datetime import UTC, datetime
 from decimal import Decimal
 
 from motifd.model.errors import InputError
@@ -43,3 +44,20 @@ def parse_size(text: str) -> int:
 def format_size(size: float) -> str:
     power = min(max(int(size).bit_length() - 1, 0) // 10, 4)
     return f"{size / 1024**power:.4g}{('B', 'KiB', 'MiB', 'GiB', 'TiB')[power]}"
+
+
+def seconds(time: int) -> float:
+    """Nanoseconds as seconds for JSON: an int where that is exact."""
+    return time / SECOND if time % SECOND else time // SECOND
+
+
+def format_time(unix: float) -> str:
+    return f"{datetime.fromtimestamp(unix, UTC):%Y-%m-%d %H:%M:%S}"
+
+
+def format_count(count: float | None) -> str:
+    if count is None:
+        return "-"
+    if isinstance(count, int):
+        return f"{count:,}"
+    return f"{count:,.0f}" if 10 <= count < 1e15 else f"{count:.3g}"

@@ -44,6 +44,9 @@ class Threads:
         else:
             list(map(work, shards))
 
+    def connect(self) -> Any:
+        """Fail now, before any input is read, if passes cannot be made."""
+
     def close(self) -> None:
         """Threads last for one pass only."""
 

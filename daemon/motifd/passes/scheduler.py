@@ -37,13 +37,6 @@ class Outcome:
     passes: int = 0
 
 
-@dataclass(frozen=True)
-class Report:
-    outcomes: list[Outcome]
-    passes: int
-    edges: int | None
-
-
 class Scheduler:
     """One algorithm's failure ends only that algorithm. A failure of the scan is raised.
 
@@ -65,21 +58,21 @@ class Scheduler:
         self._answerer = (Turnstile if graph.turnstile else InsertionOnly)(graph, memory)
         self._rng = np.random.default_rng(seeds)
         self._timeout, self._check, self._on_pass = timeout, check, on_pass
-        self._passes = 0
+        self.passes = 0
 
-    def run(self, algorithms: Sequence[Rounds[Any]]) -> Report:
+    def run(self, algorithms: Sequence[Rounds[Any]]) -> list[Outcome]:
         outcomes = [Outcome() for _ in algorithms]
         replies: dict[int, Any] = dict.fromkeys(range(len(algorithms)))
         while True:
             asked = {}
             for at in list(replies):
                 self._check()
-                outcomes[at].passes = self._passes
+                outcomes[at].passes = self.passes
                 queries = self._step(algorithms[at], [replies.pop(at)], outcomes[at])
                 if queries is not None:
                     asked[at] = queries
             if not asked:
-                return Report(outcomes, self._passes, self._answerer.edges)
+                return outcomes
             replies, queries = self._answer(asked), None
 
     def count_edges(self) -> int:
@@ -92,7 +85,7 @@ class Scheduler:
         """The next round that can be answered, or None once the algorithm has ended."""
 
         def advance() -> list[Query] | None:
-            for _ in range(_MOST_ROUNDS - self._passes):
+            for _ in range(_MOST_ROUNDS - self.passes):
                 resume = algorithm.throw if isinstance(box[0], ValueError) else algorithm.send
                 try:
                     queries = resume(box.pop())
@@ -149,7 +142,7 @@ class Scheduler:
     def _scan(self, queries: list[Query]) -> list[Any]:
         for _ in range(_TRIES):
             round_ = Round(queries, self._answerer, self._rng)
-            self._passes += 1
+            self.passes += 1
             self._on_pass()
             executor = Threads(1) if round_.in_order else self._executor
             executor.scan(self._graph.shards, round_.gatherer, self._check)

@@ -21,6 +21,8 @@ class Snapshot:
     graph: Graph
     vertices: int
     segments: Sequence[Segment]
+    newest: int | None
+    """The time of its last update, or None if it has none."""
 
     def names(self, vertices: Words) -> dict[int, str]:
         return look_up(reversed(self.segments), vertices)
@@ -53,4 +55,6 @@ def take_snapshot(
             shards = [run for run in pool.map(shard, work) if run]
     else:
         shards = [run for run in map(shard, work) if run]
-    return Snapshot(Graph(shards, sum(run.size for run in shards)), vertices.total(), segments)
+    graph = Graph(shards, sum(run.size for run in shards))
+    newest = max((min(each.last, end) for each in segments), default=None)
+    return Snapshot(graph, vertices.total(), segments, newest)

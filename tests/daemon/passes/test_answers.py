@@ -74,7 +74,7 @@ def asking(*rounds):
 
 
 def ask(graph, *rounds, **options):
-    (outcome,) = run(graph, asking(*rounds), **options).outcomes
+    (outcome,) = run(graph, asking(*rounds), **options)
     if outcome.error:
         raise outcome.error
     return outcome.value
@@ -155,9 +155,9 @@ def test_motifs_share_their_scans():
     karate = nx.karate_club_graph()
     graph, tasks = stream(karate.edges), MemoryGraph(karate.edges)
     motifs = ("triangle", "cycle4", "house")
-    report = run(graph, *(Fgp().estimate(tasks.task(motif)) for motif in motifs))
-    assert report.passes == graph.shards[0].scans == 3
-    assert [outcome.error for outcome in report.outcomes] == [None] * 3
+    outcomes = run(graph, *(Fgp().estimate(tasks.task(motif)) for motif in motifs))
+    assert graph.shards[0].scans == 3
+    assert [outcome.error for outcome in outcomes] == [None] * 3
 
 
 def test_ith_neighbours_follow_the_stream():
@@ -202,6 +202,6 @@ def test_an_algorithm_that_fails_or_never_ends_stops_no_other():
             yield []
 
     sound = asking([], [plugin.EdgeCount()])
-    report = run(stream([(1, 2)]), raising(), spinning(), endless(), asking([3]), sound, timeout=1)
-    assert [bool(outcome.error) for outcome in report.outcomes] == [True] * 4 + [False]
-    assert report.outcomes[-1].value == [1]
+    outcomes = run(stream([(1, 2)]), raising(), spinning(), endless(), asking([3]), sound, timeout=1)
+    assert [bool(outcome.error) for outcome in outcomes] == [True] * 4 + [False]
+    assert outcomes[-1].value == [1]

@@ -62,8 +62,9 @@ def detect(head: bytes, reading: Reading) -> Layout:
         "columns": list(columns[:4]),
         "names": [table.names[at] if named else "" for at in columns[:2]],
         "movable": table.kind != "zeek" and is_header(table.names, reading),
+        "lenient": delimiter == "\t" and len(table.names) <= 2,
         "bipartite": table.bipartite,
-        "log": columns.log or table.kind == "zeek" and "zeek" or None,
+        "log": columns.log or ("zeek" if table.kind == "zeek" else None),
         "timed": columns.time >= 0,
         "date_order": columns.date_order,
         "about": {

@@ -143,6 +143,7 @@ def split_lines(
     delimiter: int,
     quotes: bool,
     movable: bool,
+    lenient: bool,
     columns: Integers,
     src_name: Bytes,
     dst_name: Bytes,
@@ -152,7 +153,7 @@ def split_lines(
     """Fill in the verdict and spans of each line. Both arrays start as zeros.
 
     A repeat of the header is no record; if `movable`, one with its names elsewhere is a new header.
-    Without a header, spaces stand in for tabs in a line that has none.
+    If `lenient`, spaces stand in for tabs in a line that has none.
     """
     last = columns.max()
     for line in range(len(ends)):
@@ -163,7 +164,7 @@ def split_lines(
         if at == end or (data[at] in (35, 37) and (at == begin or data[at - 1] <= 32)):
             continue
         split = delimiter
-        if delimiter == 9 and not len(src_name):
+        if lenient:
             while at < end and data[at] != 9:
                 at += 1
             split = 9 if at < end else 32

@@ -1,0 +1,3 @@
+from motifd.cli.main import main
+
+main()

@@ -1,0 +1,114 @@
+"""The commands that talk to a running daemon, over its control socket."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from motifd.cli import tables
+from motifd.cli.flags import Json
+from motifd.model.errors import InputError, RunError
+from motifd.model.text import printable
+from motifd.model.units import format_count
+from motifd.service.sockets import reachable
+
+_DEFAULT = Path("/var/lib/motifd/control.sock")
+Socket = Annotated[Path, typer.Option(envvar="MOTIFD_SOCKET", help="The daemon's control socket.")]
+Graph = Annotated[str | None, typer.Argument(help="It may be left out where there is one.")]
+Graphs = Annotated[str | None, typer.Argument(help="By default, all.")]
+
+
+def _call(command: str, socket: Path, json: bool, show: Callable[[Any], None], **asked: Any) -> None:
+    import httpx
+
+    timeout = httpx.Timeout(None if command in ("evaluate", "reload") else 30, connect=5)
+    try:
+        with reachable(socket) as path:
+            transport = httpx.HTTPTransport(uds=path, verify=False)
+            with httpx.Client(transport=transport, timeout=timeout, trust_env=False) as client:
+                response = client.post(f"http://motifd/{command}", json=asked)
+        answer = response.json()
+    except (httpx.HTTPError, OSError, ValueError) as error:
+        raise RunError(
+            f"{socket}: no daemon answers ({error}). Start one, or name its socket with --socket "
+            "or MOTIFD_SOCKET; only its user and group may connect."
+        ) from None
+    if response.is_error:
+        raise (InputError if response.status_code == 400 else RunError)(answer["error"])
+    (tables.print_json if json else show)(answer)
+
+
+def _print_message(answer: dict[str, Any]) -> None:
+    print(printable(answer["message"]))
+
+
+def status(socket: Socket = _DEFAULT, json: Json = False) -> None:
+    """Show sources, graphs and their last results."""
+    _call("status", socket, json, tables.print_status)
+
+
+def evaluate(graph: Graph = None, socket: Socket = _DEFAULT, json: Json = False) -> None:
+    """Store all that was received, and count the window that ends now."""
+    _call("evaluate", socket, json, tables.print_result, graph=graph)
+
+
+def history(
+    graph: Graph = None,
+    limit: Annotated[int, typer.Option(min=1, max=10_000, help="The most windows.")] = 100,
+    socket: Socket = _DEFAULT,
+    json: Json = False,
+) -> None:
+    """Show the latest scheduled results, oldest first."""
+    _call("history", socket, json, tables.print_history, graph=graph, limit=limit)
+
+
+def alerts(socket: Socket = _DEFAULT, json: Json = False) -> None:
+    """Show the alerts that are firing."""
+
+    def show(firing: list[dict[str, Any]]) -> None:
+        lines = [f"{alert['graph']}: {tables.describe_alert(alert)}" for alert in firing]
+        print("\n".join(map(printable, lines)) or "no alert is firing")
+
+    _call("alerts", socket, json, show)
+
+
+def explain(graph: Graph = None, socket: Socket = _DEFAULT, json: Json = False) -> None:
+    """Show the vertices behind the last result, and where each rule stands."""
+
+    def show(answer: dict[str, Any]) -> None:
+        if answer["result"]:
+            tables.print_result(answer["result"])
+        numbers = ("baseline", "below", "above")
+        rows = ((r["alert"], r["state"], *(format_count(r[n]) for n in numbers)) for r in answer["rules"])
+        print()
+        tables.print_table(("rule", "state", ">baseline", ">fires below", ">fires above"), rows)
+
+    _call("explain", socket, json, show, graph=graph)
+
+
+def pause(graph: Graphs = None, socket: Socket = _DEFAULT, json: Json = False) -> None:
+    """Stop scheduled evaluations. Intake goes on."""
+    _call("pause", socket, json, _print_message, graph=graph)
+
+
+def resume(graph: Graphs = None, socket: Socket = _DEFAULT, json: Json = False) -> None:
+    """Take up scheduled evaluations again."""
+    _call("resume", socket, json, _print_message, graph=graph)
+
+
+def reload(socket: Socket = _DEFAULT, json: Json = False) -> None:
+    """Apply the config file again. A bad one is refused, and the old one stays."""
+    _call("reload", socket, json, _print_message)
+
+
+def stop(socket: Socket = _DEFAULT, json: Json = False) -> None:
+    """Store all that was received, and end the daemon."""
+    _call("stop", socket, json, _print_message)
+    deadline = time.monotonic() + 30
+    while socket.exists() and time.monotonic() < deadline:
+        time.sleep(0.05)
+
+
+COMMANDS = (status, evaluate, history, alerts, explain, pause, resume, reload, stop)

@@ -1,0 +1,93 @@
+"""The commands that start the daemon, or check what it would start with."""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from motifd.cli import tables
+from motifd.cli.flags import Json
+from motifd.cli.terminal import prepare_to_compute, set_up_logging
+from motifd.model.text import printable
+from motifd.model.units import format_time
+
+ConfigFile = Annotated[Path, typer.Argument(help="A TOML file.")]
+_DEMO = {
+    "sources": {"synthetic": {"type": "synthetic"}},
+    "graphs": {
+        "synthetic": {
+            "sources": ["synthetic"],
+            "window": "4s",
+            "every": "2s",
+            "motifs": ["triangle", "wedge"],
+            "estimator": "guided",
+            "alerts": [{"name": "TriangleSurge", "motif": "triangle", "type": "anomaly", "baseline": 6}],
+        }
+    },
+}
+
+
+def _leave() -> None:
+    """All is stored by now. Python itself would wait for threads that a plugin or S3 holds up."""
+    sys.stdout.flush()
+    os._exit(0)
+
+
+def run(config: ConfigFile) -> None:
+    """Run the daemon in the foreground."""
+    set_up_logging(daemon=True)
+    prepare_to_compute()
+    from motifd.monitor.config import load_config
+    from motifd.service.daemon import serve
+
+    serve(lambda: load_config(config))
+    _leave()
+
+
+def demo(
+    listen: Annotated[str, typer.Option(metavar="HOST:PORT", help="Where to serve.")] = "127.0.0.1:19464",
+) -> None:
+    """Run the daemon on made-up traffic, with an incident every minute."""
+    set_up_logging(daemon=True)
+    prepare_to_compute()
+    from motifd.monitor.config import parse_config
+    from motifd.service.daemon import serve
+
+    def show(result: dict[str, Any]) -> None:
+        counts = "  ".join(f"{each['motif']} {tables.brief(each)}" for each in result["motifs"])
+        lines = [f"{format_time(result['end'])[11:]}  synthetic  edges {result['edges']:,}  {counts}"]
+        lines += [f"  ALERT {tables.describe_alert(alert)}" for alert in result["alerts"]]
+        print("\n".join(map(printable, lines)), flush=True)
+
+    with tempfile.TemporaryDirectory(prefix="motifd-demo-") as folder:
+        table = _DEMO | {"listen": listen, "state_dir": folder}
+        serve(lambda: parse_config(table, Path()), show)
+    _leave()
+
+
+def check(config: ConfigFile) -> None:
+    """Validate a config without starting anything."""
+    from motifd.monitor.config import load_config
+
+    loaded = load_config(config)
+    parts = f"sources {len(loaded.sources)}, graphs {len(loaded.graphs)}, notifiers {len(loaded.notifiers)}"
+    print(printable(f"{config} is valid: {parts}"))
+
+
+def plugins(json: Json = False) -> None:
+    """List what is installed, and from which package."""
+    from motifd.registry.plugins import registry
+
+    rows = [(*key, package) for key, package in sorted(registry().packages.items())]
+    rows += [("failed", which, cause) for which, cause in registry().failures.items()]
+    heads = ("kind", "name", "package")
+    if json:
+        tables.print_json([dict(zip(heads, row, strict=True)) for row in rows])
+    else:
+        tables.print_table(heads, rows)
+
+
+COMMANDS = (run, demo, check, plugins)

@@ -1,0 +1,164 @@
+"""Results for people. All of it is drawn from the JSON, and no text is taken for markup."""
+
+import json
+import shutil
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from motifd.model.text import printable
+from motifd.model.units import format_count, format_size, format_time
+
+Json = dict[str, Any]
+_BLOCKS = "▁▂▃▄▅▆▇█"
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value), flush=True)
+
+
+def _say(text: str = "") -> None:
+    print(printable(text))
+
+
+def print_table(heads: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """A head that starts with > aligns its column to the right. Only a terminal folds cells."""
+    cells = [[printable(str(cell)) for cell in row] for row in rows]
+    names = [head.lstrip(">") for head in heads]
+    widths = [max(map(len, column)) for column in zip(names, *cells, strict=True)]
+    if sys.stdout.isatty() and sum(widths) + 2 * len(widths) - 2 > shutil.get_terminal_size().columns:
+        from rich.console import Console
+        from rich.table import Table
+        from rich.text import Text
+
+        table = Table(box=None, pad_edge=False)
+        for head, name in zip(heads, names, strict=True):
+            table.add_column(Text(name), justify="right" if head[:1] == ">" else "left", overflow="fold")
+        for row in cells:
+            table.add_row(*map(Text, row))
+        Console().print(table)
+        return
+    for row in names, *cells:
+        aligned = zip(row, widths, heads, strict=True)
+        print("  ".join(c.rjust(w) if h[:1] == ">" else c.ljust(w) for c, w, h in aligned).rstrip())
+
+
+def brief(motif: Json) -> str:
+    if motif["failure"]:
+        return "failed"
+    reach = max(motif["upper"] - motif["estimate"], motif["estimate"] - motif["lower"])
+    return format_count(motif["estimate"]) + ("" if motif["exact"] else f" ±{format_count(reach)}")
+
+
+def _interval(motif: Json) -> str:
+    if motif["failure"] or motif["exact"]:
+        return "failed" if motif["failure"] else "exact"
+    bounds = f"{format_count(motif['lower'])} to {format_count(motif['upper'])}"
+    return bounds + ("" if motif["target_met"] else " (over the error target)")
+
+
+def print_result(result: Json) -> None:
+    if "graph" in result:
+        _say(f"{result['graph']}: {format_time(result['start'])} to {format_time(result['end'])} UTC")
+    keys = ("vertices", "edges", "passes", "skipped", "rejected")
+    facts = [f"{key} {result[key]:,}" for key in keys if result.get(key) or key == "edges"]
+    _say(", ".join(facts) + ("" if result["complete"] else ", INCOMPLETE"))
+    print_table(
+        ("motif", ">count", "interval", "estimator", ">samples"),
+        (
+            (m["motif"], format_count(m["estimate"]), _interval(m), m["estimator"], f"{m['samples']:,}")
+            for m in result["motifs"]
+        ),
+    )
+    for motif in result["motifs"]:
+        if motif["top"]:
+            _say()
+            rows = ((each["vertex"], format_count(each["estimate"])) for each in motif["top"])
+            print_table(("vertex", f">{motif['motif']}"), rows)
+    for alert in result.get("alerts", ()):
+        _say(f"\N{BLACK CIRCLE} {describe_alert(alert)}")
+
+
+def describe_alert(alert: Json) -> str:
+    names = ", ".join(each["vertex"] for each in alert["top"][:5])
+    return (
+        f"{alert['alert']} since {format_time(alert['since'])}: {alert['motif']} "
+        f"{'rose' if alert['direction'] == 'rise' else 'fell'} to {format_count(alert['value'])} "
+        f"(baseline {format_count(alert['baseline'])}, limit {format_count(alert['limit'])})"
+        + (f"; top: {names}" if names else "")
+    )
+
+
+def sparkline(values: Sequence[float | None], width: int) -> str:
+    """Each block is the highest of the values that it stands for."""
+    step = -(-len(values) // width)
+    parts = ([v for v in values[at : at + step] if v is not None] for at in range(0, len(values), step))
+    peaks = [max(part, default=None) for part in parts]
+    top = max(filter(None, peaks), default=1)
+    return "".join(" " if peak is None else _BLOCKS[round(7 * peak / top)] for peak in peaks)
+
+
+def print_history(windows: Sequence[Json]) -> None:
+    if not windows:
+        _say("no windows")
+        return
+    names = list(dict.fromkeys(motif["motif"] for each in windows for motif in each["motifs"]))
+    found = [{motif["motif"]: motif for motif in each["motifs"]} for each in windows]
+    print_table(
+        ("window end (UTC)", ">edges", *(f">{name}" for name in names), "alerts"),
+        (
+            (
+                format_time(each["end"]),
+                f"{each['edges']:,}" + ("" if each["complete"] else "+"),
+                *(brief(motifs[name]) if name in motifs else "-" for name in names),
+                " ".join(alert["alert"] for alert in each["alerts"]),
+            )
+            for each, motifs in zip(windows, found, strict=True)
+        ),
+    )
+    _say()
+    margin = max(map(len, names))
+    width = max(shutil.get_terminal_size().columns - margin - 2, 10)
+    for name in names:
+        _say(f"{name:{margin}}  {sparkline([m.get(name, {}).get('estimate') for m in found], width)}")
+    onsets = {(a["alert"], a["since"]): a for each in reversed(windows) for a in each["alerts"]}
+    for alert in sorted(onsets.values(), key=lambda alert: alert["since"]):
+        _say(describe_alert(alert))
+
+
+def print_inspection(found: Json) -> None:
+    for key, value in found.items():
+        if key != "edges" and value not in (None, []):
+            text = ", ".join(value[:40]) if isinstance(value, list) else value
+            _say(f"{key.replace('_', ' '):12} {text}")
+    if edges := found["edges"]:
+        _say()
+        rows = ([format_time(v) if k == "time" else v for k, v in edge.items()] for edge in edges)
+        print_table(list(edges[0]), rows)
+
+
+def print_status(status: Json) -> None:
+    store = status["store"]
+    _say(f"motifd {status['version']} at {status['url']}, store {format_size(store['bytes'])}")
+    for problem in status["problems"]:
+        _say(f"! {problem}")
+    _say()
+    print_table(
+        ("source", "type", "state", ">records", ">rejected", "last record (UTC)"),
+        (
+            (
+                name,
+                each["type"],
+                "up" if each["up"] else "down",
+                f"{each['records']:,}",
+                f"{sum(each['rejected'].values()):,}",
+                format_time(each["last_record"]) if each["last_record"] else "-",
+            )
+            for name, each in status["sources"].items()
+        ),
+    )
+    for name, graph in status["graphs"].items():
+        _say()
+        _say(f"graph {name}: {graph['windows']}" + ", paused" * graph["paused"])
+        if result := graph["result"]:
+            print_result(result | {"motifs": [motif | {"top": []} for motif in result["motifs"]]})

@@ -1,0 +1,157 @@
+"""The config file: read, checked as a whole, and turned into values."""
+
+import codecs
+import os
+import re
+import tomllib
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from motifd.intake.lines import check_encoding
+from motifd.intake.reader import check_format
+from motifd.model.budget import parse_memory
+from motifd.model.errors import InputError
+from motifd.model.formats import Reading
+from motifd.model.notifiers import Notifier
+from motifd.model.sources import Source
+from motifd.model.text import printable, suggest
+from motifd.model.units import parse_size
+from motifd.monitor.graph_config import GraphConfig, graph_config
+from motifd.registry.plugins import registry
+from motifd.registry.settings import build, keys_of
+
+Table = dict[str, Any]
+READING_KEYS = [key for key in keys_of(Reading) if key != "times"]
+_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Keys:
+    state_dir: Path | None = None
+    control_socket: Path | None = None
+    listen: str = "127.0.0.1:19464"
+    memory: str = "1GiB"
+    store_limit: str | None = None
+    scheduler: str | None = None
+    sources: dict[str, Table] = field(default_factory=dict)
+    graphs: dict[str, Table] = field(default_factory=dict)
+    notifiers: list[Table] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class SourceConfig:
+    type: str
+    source: Source
+    reading: Reading
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config:
+    state_dir: Path
+    control_socket: Path
+    listen: tuple[str, int]
+    memory: int
+    store_limit: int | None
+    scheduler: str | None
+    sources: dict[str, SourceConfig]
+    graphs: dict[str, GraphConfig]
+    notifiers: dict[str, Notifier]
+    """Under names such as `webhook-2`, which hold no secret."""
+
+
+def load_config(path: Path) -> Config:
+    try:
+        raw = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Check the path of the config.") from None
+    try:
+        return parse_config(tomllib.loads(_decode(raw)), path.absolute().parent)
+    except tomllib.TOMLDecodeError as error:
+        cure = "Correct the TOML there; a path with backslashes needs 'single quotes'."
+        raise InputError(f"{path}: {error}. {cure}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _decode(raw: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and b"\0" in raw[:2]:
+        encoding = "utf-16-le" if raw[0] else "utf-16-be"
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError:
+        text = raw.decode("cp1252", "replace")
+    return re.sub("\r\n?", "\n", text).rstrip("\x1a")
+
+
+def parse_config(table: Table, folder: Path) -> Config:
+    keys = build(_Keys, table, "", folder)
+    if not keys.graphs:
+        raise InputError("no graph is defined. Add a table [graphs.NAME] with sources and window.")
+    for name in (*keys.sources, *keys.graphs):
+        if not (name.strip() and name.isprintable()):
+            raise InputError(f'"{printable(name)}" cannot name a source or graph. Use plain text.')
+    graphs = {name: graph_config(name, each, f"graphs.{name}.") for name, each in keys.graphs.items()}
+    sources = {name: _source(each, f"sources.{name}.", folder) for name, each in keys.sources.items()}
+    for graph in graphs.values():
+        for name in graph.sources:
+            if name not in sources:
+                cure = suggest(name, sources) if sources else f"Add a table [sources.{name}]."
+                raise InputError(f"graphs.{graph.name}.sources: no source {name!r}. {cure}")
+            if graph.lateness is not None:
+                reading = replace(sources[name].reading, times="needed")
+                sources[name] = replace(sources[name], reading=reading)
+    notifiers = {
+        f"{each.get('type')}-{number}": _plugin("notifier", each, f"notifiers[{number}].", folder)
+        for number, each in enumerate(keys.notifiers, 1)
+    }
+    state_dir = keys.state_dir or Path(os.environ.get("STATE_DIRECTORY", "/var/lib/motifd"))
+    return Config(
+        state_dir=state_dir,
+        control_socket=keys.control_socket or state_dir / "control.sock",
+        listen=_at("listen", parse_address, keys.listen),
+        memory=_at("memory", parse_memory, keys.memory),
+        store_limit=keys.store_limit and _at("store_limit", parse_size, keys.store_limit),  # type: ignore[arg-type]
+        scheduler=keys.scheduler,
+        sources=sources,
+        graphs=graphs,
+        notifiers=notifiers,
+    )
+
+
+def parse_address(text: str) -> tuple[str, int]:
+    match = re.fullmatch(r"(?:\[([0-9a-fA-F:.]+)\]|([\w.-]+)):([0-9]{1,5})", text.strip())
+    if not match or int(match[3]) > 65535:
+        raise InputError("this is no address. Write HOST:PORT, as in 127.0.0.1:19464.")
+    return match[1] or match[2], int(match[3])
+
+
+def check_reading(reading: Reading) -> Reading:
+    check_format(reading, registry().formats)
+    if reading.encoding:
+        check_encoding(reading.encoding)
+    if reading.date_order not in (None, "dmy", "mdy"):
+        raise InputError(f"unknown date order {reading.date_order!r}. Use dmy or mdy.")
+    return reading
+
+
+def _at(place: str, parse: Any, *arguments: Any) -> Any:
+    try:
+        return parse(*arguments)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def _source(table: Table, place: str, folder: Path) -> SourceConfig:
+    reading = build(Reading, {key: table[key] for key in READING_KEYS if key in table}, place)
+    source = _plugin("source", table, place, folder, READING_KEYS)
+    return SourceConfig(table["type"], source, _at(place.rstrip("."), check_reading, reading))
+
+
+def _plugin(kind: str, table: Table, place: str, folder: Path, taken: Any = ()) -> Any:
+    if "type" not in table:
+        raise InputError(f"{place}type: this key is missing. {suggest('', registry().things[kind])}")
+    cls = _at(f"{place}type", registry().get, kind, str(table["type"]))
+    own = {key: value for key, value in table.items() if key != "type" and key not in taken}
+    return build(cls, own, place, folder, taken)

@@ -1,0 +1,136 @@
+"""Counting the motifs of one graph in shared passes."""
+
+import logging
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from motifd.model.arrays import Words
+from motifd.model.deadline import Overdue
+from motifd.model.estimators import Estimate, Task
+from motifd.model.graphs import Graph
+from motifd.model.motif import Motif
+from motifd.model.queries import Rounds
+from motifd.model.results import MotifResult, Result, Vertex
+from motifd.model.text import explain
+from motifd.monitor.counting import Counting
+from motifd.monitor.sizing import Sized, once, relative_error, samples_needed, to_target
+from motifd.passes.answerers import TURNSTILE_FACTOR
+from motifd.passes.executors import Check, Threads
+from motifd.passes.scheduler import Outcome, Scheduler
+
+log = logging.getLogger(__name__)
+Names = Callable[[Words], dict[int, str]]
+_SAMPLE_BYTES = 400
+
+
+@dataclass
+class Evaluator:
+    """It remembers what each motif needed, to size the next window."""
+
+    counting: Counting
+    executor: Threads
+    timeout: float | None = None
+    check: Check = lambda: None
+    on_pass: Callable[[], None] = lambda: None
+    _hints: dict[str, int] = field(default_factory=dict)
+    _warned: bool = False
+
+    def evaluate(
+        self, graph: Graph, names: Names, *, memory: int, vertices: int | None = None, salt: int = 0
+    ) -> Result:
+        """`salt` sets windows apart, so that one seed does not repeat its luck in each."""
+        motifs = self.counting.patterns
+        if graph.edges == 0:
+            outcomes = [Outcome(Sized(Estimate(0, 0, 0, exact=True), 0)) for _ in motifs]
+            passes = edges = 0
+        else:
+            scheduler = self.scheduler(graph, memory, salt)
+            outcomes = scheduler.run([self._algorithm(m, graph, memory, salt) for m in motifs])
+            edges, passes = scheduler.count_edges(), scheduler.passes
+        tops = [self._top(outcome.value) for outcome in outcomes]
+        wanted = np.array([vertex for top in tops for vertex, _ in top], np.uint64)
+        texts = names(wanted) if len(wanted) else {}
+        results = [
+            self._result(motif, outcome, [Vertex(texts.get(v, f"#{v:x}"), n) for v, n in top])
+            for motif, outcome, top in zip(motifs, outcomes, tops, strict=True)
+        ]
+        return Result(vertices=vertices, edges=edges, passes=passes, motifs=results)
+
+    def scheduler(self, graph: Graph, memory: int, salt: int = 0) -> Scheduler:
+        return Scheduler(
+            graph,
+            self.executor,
+            seeds=self._seeds(salt, ""),
+            memory=memory,
+            timeout=self.timeout,
+            check=self.check,
+            on_pass=self.on_pass,
+        )
+
+    def task(self, motif: Motif, graph: Graph, memory: int, salt: int = 0) -> Task:
+        """With as many samples as fit, when every motif has as many."""
+        counting = self.counting
+        cost = getattr(counting.method, "sample_bytes", lambda _: _SAMPLE_BYTES)
+        each = sum(map(cost, counting.patterns)) * (TURNSTILE_FACTOR if graph.turnstile else 1)
+        return Task(
+            motif=motif,
+            rng=np.random.default_rng(self._seeds(salt, motif.name)),
+            samples=min(max(memory // each, 100), 1 << 26),
+            induced=counting.induced,
+            confidence=counting.confidence,
+            top=counting.top,
+            edges=graph.edges,
+            memory=memory,
+            threads=self.executor.threads,
+        )
+
+    def _seeds(self, salt: int, name: str) -> np.random.SeedSequence:
+        key = (salt % (1 << 64), zlib.crc32(name.encode()))
+        return np.random.SeedSequence(self.counting.seed, spawn_key=key)
+
+    def _algorithm(self, motif: Motif, graph: Graph, memory: int, salt: int) -> Rounds[Sized]:
+        counting, task = self.counting, self.task(motif, graph, memory, salt)
+        if counting.samples is None:
+            hint = self._hints.pop(motif.name, None)
+            run = yield from to_target(counting.method, task, counting.error, hint)
+            if not run.estimate.exact:
+                self._hints[motif.name] = min(samples_needed(run, counting.error), task.samples)
+            return run
+        run = yield from once(counting.method, replace(task, samples=min(task.samples, counting.samples)))
+        if run.samples < counting.samples and not (run.estimate.exact or self._warned):
+            self._warned = True
+            log.warning(f"memory holds only {run.samples:,} samples a motif. Raise it for more.")
+        return run
+
+    def _top(self, run: Sized | None) -> list[tuple[int, float]]:
+        if run is None or run.estimate.top is None:
+            return []
+        vertices, copies = map(np.asarray, run.estimate.top)
+        best = np.argsort(-copies, kind="stable")[: self.counting.top]
+        number = round if run.estimate.exact else float
+        return [(int(vertices[at]), number(copies[at])) for at in best]
+
+    def _result(self, motif: Motif, outcome: Outcome, top: list[Vertex]) -> MotifResult:
+        name = self.counting.estimator
+        if outcome.error:
+            failure = explain(outcome.error)
+            if isinstance(outcome.error, Overdue):
+                failure = f"{name}: {failure}. Raise timeout, or use another estimator."
+            return MotifResult(motif=motif.name, estimator=name, passes=outcome.passes, failure=failure)
+        found: Estimate = outcome.value.estimate
+        number = int if found.exact else float
+        return MotifResult(
+            motif=motif.name,
+            estimate=number(found.value),
+            lower=number(found.lower),
+            upper=number(found.upper),
+            exact=bool(found.exact),
+            target_met=bool(relative_error(found) <= self.counting.error),
+            estimator=found.method or name,
+            passes=outcome.passes,
+            samples=0 if found.exact else outcome.value.samples,
+            top=top,
+        )

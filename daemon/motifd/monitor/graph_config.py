@@ -1,0 +1,95 @@
+"""One table under `[graphs]`, which the daemon and `replay` share."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
+from typing import Any, Literal
+
+from motifd.model.errors import InputError
+from motifd.model.motif import Motif
+from motifd.model.results import Result
+from motifd.model.text import suggest
+from motifd.model.units import SECOND, parse_span
+from motifd.monitor.alerting import TRACKED
+from motifd.monitor.counting import Counting
+from motifd.monitor.rules import Rule
+from motifd.monitor.windows import Windows
+from motifd.registry.settings import build, keys_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Keys:
+    sources: list[str]
+    window: str
+    every: str | None = None
+    clock: Literal["arrival", "event"] = "arrival"
+    lateness: str | None = None
+    timeout: timedelta | None = None
+    alerts: list[dict[str, Any]] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if not self.sources:
+            raise ValueError("sources is empty. Name a table under [sources].")
+        if self.lateness is not None and self.clock != "event":
+            raise ValueError('lateness is for the event clock. Set clock = "event", or remove it.')
+        if self.timeout == timedelta(0):
+            raise ValueError("timeout cannot be zero. Leave it out for the default.")
+        Windows.parse(self.window, self.every)
+        parse_span(self.lateness or "0s")
+
+
+@dataclass(frozen=True)
+class GraphConfig:
+    name: str
+    windows: Windows
+    counting: Counting
+    rules: Sequence[Rule]
+    sources: Sequence[str] = ()
+    lateness: int | None = None
+    """None on the arrival clock."""
+    timeout: float | None = None
+
+    @property
+    def tracking(self) -> Counting:
+        """What is counted: rules need more vertices than results show."""
+        return replace(self.counting, top=max(self.counting.top, TRACKED * bool(self.rules)))
+
+    def shown(self, result: Result) -> dict[str, Any]:
+        """The fields of a result that was counted with `tracking`."""
+        motifs = [replace(each, top=each.top[: self.counting.top]) for each in result.motifs]
+        return vars(result) | {"motifs": motifs}
+
+
+def graph_config(name: str, table: Mapping[str, Any], place: str) -> GraphConfig:
+    shared = keys_of(Counting)
+    keys = build(_Keys, {k: v for k, v in table.items() if k not in shared}, place, also=shared)
+    counting = build(Counting, {"top": 10} | {k: table[k] for k in shared if k in table}, place)
+    windows = Windows.parse(keys.window, keys.every)
+    rules: dict[str, Rule] = {}
+    for number, alert in enumerate(keys.alerts, 1):
+        here = f"{place}alerts[{number}]."
+        rule = _bound(build(Rule, alert, here), counting, here)
+        if rules.setdefault(rule.name, rule) is not rule:
+            raise InputError(f"{here}name: another alert is named {rule.name!r}. Rename one.")
+        if rule.season and rule.season.total_seconds() * SECOND < windows.span:
+            raise InputError(f"{here}season: it is shorter than the window. Use a longer one.")
+    lateness = parse_span(keys.lateness or "30s") if keys.clock == "event" else None
+    timeout = keys.timeout.total_seconds() if keys.timeout else max(10 * windows.every / SECOND, 60)
+    sources = list(dict.fromkeys(keys.sources))
+    return GraphConfig(name, windows, counting, list(rules.values()), sources, lateness, timeout)
+
+
+def default_rules(counting: Counting) -> list[Rule]:
+    names = dict.fromkeys(motif.name for motif in counting.patterns)
+    return [Rule(name=f"{n[:1].upper()}{n[1:]}Anomaly", motif=n, type="anomaly") for n in names]
+
+
+def _bound(rule: Rule, counting: Counting, place: str) -> Rule:
+    """With its motif spelled as results name it. A graph's only motif may go without saying."""
+    names = [motif.name for motif in counting.patterns]
+    motif = rule.motif or (names[0] if len(set(names)) == 1 else "")
+    if motif in counting.motifs:
+        motif = Motif.parse(motif).name
+    if motif not in names:
+        raise InputError(f"{place}motif: {motif!r} is none of the graph's. {suggest(motif, names)}")
+    return replace(rule, motif=motif)

@@ -1,0 +1,97 @@
+"""Alert rules, and the lines that each draws for a window from those before it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import timedelta
+from math import exp, inf, isfinite, log, sqrt
+from statistics import median
+from typing import Literal, NamedTuple
+
+_OFFSET = 4.0
+"""Added before taking logarithms, so that 0, 1 and 3 copies are not far apart."""
+_NARROWEST, _WIDEST = 0.03, 0.8
+"""Bounds on the spread of log counts: no alert under 13%, and none missed over 25-fold."""
+_KEYS = {
+    "threshold": {"above", "below"},
+    "change": {"rise", "fall", "baseline", "season"},
+    "anomaly": {"deviations", "baseline", "season"},
+}
+_OWN_LABELS = {"alertname", "graph", "motif"}
+
+
+class Interval(NamedTuple):
+    value: float
+    lower: float
+    upper: float
+
+
+class Lines(NamedTuple):
+    low: float
+    high: float
+    baseline: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rule:
+    name: str
+    motif: str | None = None
+    type: Literal["threshold", "change", "anomaly"]
+    above: float | None = None
+    below: float | None = None
+    rise: float | None = None
+    fall: float | None = None
+    deviations: float | None = None
+    baseline: int | None = None
+    season: timedelta | None = None
+    for_: timedelta = timedelta(0)
+    labels: dict[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        given = {key for keys in _KEYS.values() for key in keys if getattr(self, key) is not None}
+        if foreign := given - _KEYS[self.type]:
+            raise ValueError(f"a {self.type} rule has no {min(foreign)}. Remove it, or change type.")
+        if self.type != "anomaly" and not given - {"baseline", "season"}:
+            needed = "above or below" if self.type == "threshold" else "rise or fall"
+            raise ValueError(f"a {self.type} rule needs {needed}. Add one.")
+        for key in given - {"season"}:
+            value = getattr(self, key)
+            if not isfinite(value) or value < 0 or (value == 0 and self.type != "threshold"):
+                raise ValueError(f"{key} is out of range. Give a number above 0.")
+        if (self.fall or 0) >= 1:
+            raise ValueError("fall must be under 1. For a fall by half, give 0.5.")
+        if self.slots > 10_000 or self.season == timedelta(0) or not self.name.strip():
+            raise ValueError("name and season cannot be empty, nor baseline over 10000.")
+        for label in self.labels:
+            if label in _OWN_LABELS or not re.fullmatch("[a-zA-Z_][a-zA-Z0-9_]*", label):
+                raise ValueError(f"{label!r} cannot be a label. Use a word such as severity.")
+
+    @property
+    def slots(self) -> int:
+        """How many earlier windows make its baseline."""
+        return 0 if self.type == "threshold" else self.baseline or 24
+
+    def lines(self, past: Sequence[Interval]) -> Lines | None:
+        """The counts beyond which it fires, or None while too little of the baseline is there."""
+        if 2 * len(past) < self.slots:
+            return None
+        usual = median(each.value for each in past) if past else None
+        if self.type == "threshold":
+            low, high = self.below, self.above
+        elif self.type == "change":
+            low = self.fall and (1 - self.fall) * median(each.lower for each in past)
+            high = self.rise and (1 + self.rise) * median(each.upper for each in past)
+        else:
+            low, high = _usual_range(past, self.deviations or 4)
+        return Lines(-inf if low is None else low, inf if high is None else high, usual)
+
+
+def _usual_range(past: Sequence[Interval], deviations: float) -> tuple[float, float]:
+    """Median and MAD of log counts. A short baseline's MAD is often too low, so it is widened."""
+    logs = [log(each.value + _OFFSET) for each in past]
+    centre = median(logs)
+    observed = 1.4826 * median(abs(each - centre) for each in logs) * (1 + 8 / len(logs))
+    counting = 1.2 * sqrt(1 / exp(centre))
+    sampling = median(log((each.upper + _OFFSET) / (each.lower + _OFFSET)) for each in past) / 4
+    reach = min(deviations * max(min(observed, _WIDEST), counting, sampling, _NARROWEST), 300)
+    return exp(centre - reach) - _OFFSET, exp(centre + reach) - _OFFSET

@@ -1,0 +1,56 @@
+"""How many samples an error target takes.
+
+Each run is sized from the one before, and a pilot is never the answer, since stopping as soon as
+an interval looks narrow would favour runs that underestimate their own error.
+"""
+
+from dataclasses import dataclass, replace
+from math import ceil, isfinite
+
+from motifd.model.estimators import Estimate, Estimator, Task
+from motifd.model.queries import Rounds
+
+PILOT = 10_000
+_LEAST = 5000
+_MOST_RUNS = 4
+
+
+@dataclass(frozen=True)
+class Sized:
+    estimate: Estimate
+    samples: int
+
+
+def relative_error(estimate: Estimate) -> float:
+    reach = max(estimate.upper - estimate.value, estimate.value - estimate.lower)
+    return reach / estimate.value if estimate.value > 0 else float("inf") if reach else 0
+
+
+def samples_needed(run: Sized, error: float, margin: float = 1.3) -> int:
+    """Few hits say little about how many more it takes, so one step is at most 200-fold."""
+    factor = min(relative_error(run.estimate) / error, 1e6) ** 2 * margin
+    return max(ceil(run.samples * min(factor, 200 if run.estimate.value else 20)), _LEAST)
+
+
+def once(estimator: Estimator, task: Task) -> Rounds[Sized]:
+    estimate = yield from estimator.estimate(task)
+    if not isinstance(estimate, Estimate):
+        raise TypeError(f"the estimator returned {type(estimate).__name__}, not an Estimate")
+    if not (isfinite(estimate.upper) and 0 <= estimate.lower <= estimate.value <= estimate.upper):
+        raise ValueError("the estimator returned a value that is not between finite bounds")
+    return Sized(estimate, task.samples)
+
+
+def to_target(estimator: Estimator, task: Task, error: float, hint: int | None) -> Rounds[Sized]:
+    """`task.samples` is the most that fit. `hint` is what the last window needed."""
+    most, runs = task.samples, getattr(estimator, "most_runs", _MOST_RUNS)
+    wanted, pilot, trial = hint or PILOT, None, hint is None and runs > 1
+    while True:
+        step = replace(task, samples=min(wanted, most), pilot=pilot, trial=trial, capped=wanted > most)
+        run = yield from once(estimator, step)
+        runs -= 1
+        met = relative_error(run.estimate) <= error
+        if run.estimate.exact or not runs or (not trial and (met or step.capped)):
+            return run
+        wanted = samples_needed(run, error, 1.3 if runs > 1 else 2)
+        pilot, trial = run.estimate, False

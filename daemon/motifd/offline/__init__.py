@@ -1,0 +1,1 @@
+"""The drivers that work on finite inputs: count, sample, replay and inspect."""

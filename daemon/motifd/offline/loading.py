@@ -1,0 +1,36 @@
+"""Reading the inputs into segments: one buffer fills while the one before is sorted."""
+
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
+
+from motifd.model.budget import release_memory
+from motifd.model.units import MIB
+from motifd.offline.feeds import Feed
+from motifd.store.buffer import Buffer
+from motifd.store.segment import Segment
+from motifd.store.spool import Spool
+
+
+def load(
+    feeds: list[Feed], spool: Spool, *, memory: int, threads: int, every: int | None = None
+) -> list[Segment]:
+    """The segments in input order. With `every`, none of them spans a multiple of it."""
+    segments: list[Segment] = []
+
+    def seal(full: Buffer) -> None:
+        segments.extend(map(spool.keep_segment, full.seal(every)))
+
+    buffer, room = Buffer(), min(memory // 8, 64 * MIB)
+    with ThreadPoolExecutor(1) as sorter:
+        sealing: Future[None] = sorter.submit(lambda: None)
+        for feed in feeds:
+            for batch in feed.batches(threads):
+                ordering = every or feed.reading.times != "unused" or feed.about.get("op")
+                buffer.add(batch if ordering or batch.deleted is not None else replace(batch, times=None))
+                if buffer.nbytes >= room:
+                    sealing.result()
+                    sealing, buffer = sorter.submit(seal, buffer), Buffer()
+        sealing.result()
+    seal(buffer)
+    release_memory()
+    return segments
