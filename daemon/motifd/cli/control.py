@@ -20,7 +20,9 @@ Graph = Annotated[str | None, typer.Argument(help="It may be left out where ther
 Graphs = Annotated[str | None, typer.Argument(help="By default, all.")]
 
 
-def _call(command: str, socket: Path, json: bool, show: Callable[[Any], None], **asked: Any) -> None:
+def _call(
+    command: str, socket: Path, json: bool, show: Callable[[Any], None], **asked: Any
+) -> None:
     import httpx
 
     timeout = httpx.Timeout(None if command in ("evaluate", "reload") else 30, connect=5)
@@ -81,7 +83,10 @@ def explain(graph: Graph = None, socket: Socket = _DEFAULT, json: Json = False) 
         if answer["result"]:
             tables.print_result(answer["result"])
         numbers = ("baseline", "below", "above")
-        rows = ((r["alert"], r["state"], *(format_count(r[n]) for n in numbers)) for r in answer["rules"])
+        rows = (
+            (r["alert"], r["state"], *(format_count(r[n]) for n in numbers))
+            for r in answer["rules"]
+        )
         print()
         tables.print_table(("rule", "state", ">baseline", ">fires below", ">fires above"), rows)
 

@@ -1,8 +1,10 @@
 """The commands that start the daemon, or check what it would start with."""
 
+import logging
 import os
-import sys
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,9 +13,11 @@ import typer
 from motifd.cli import tables
 from motifd.cli.flags import Json
 from motifd.cli.terminal import prepare_to_compute, set_up_logging
-from motifd.model.text import printable
+from motifd.model.errors import InputError
+from motifd.model.text import explain, printable
 from motifd.model.units import format_time
 
+log = logging.getLogger(__name__)
 ConfigFile = Annotated[Path, typer.Argument(help="A TOML file.")]
 _DEMO = {
     "sources": {"synthetic": {"type": "synthetic"}},
@@ -24,48 +28,58 @@ _DEMO = {
             "every": "2s",
             "motifs": ["triangle", "wedge"],
             "estimator": "guided",
-            "alerts": [{"name": "TriangleSurge", "motif": "triangle", "type": "anomaly", "baseline": 6}],
+            "alerts": [
+                {"name": "TriangleSurge", "motif": "triangle", "type": "anomaly", "baseline": 6}
+            ],
         }
     },
 }
 
 
-def _leave() -> None:
-    """All is stored by now. Python itself would wait for threads that a plugin or S3 holds up."""
-    sys.stdout.flush()
-    os._exit(0)
+@contextmanager
+def _as_daemon() -> Iterator[None]:
+    """End the process outright. Python would wait for threads that a plugin or S3 holds up."""
+    set_up_logging(daemon=True)
+    prepare_to_compute()
+    status = 0
+    try:
+        yield
+    except Exception as error:
+        log.error("%s", explain(error))
+        status = 2 if isinstance(error, InputError) else 1
+    os._exit(status)
 
 
 def run(config: ConfigFile) -> None:
     """Run the daemon in the foreground."""
-    set_up_logging(daemon=True)
-    prepare_to_compute()
-    from motifd.monitor.config import load_config
-    from motifd.service.daemon import serve
+    with _as_daemon():
+        from motifd.monitor.config import load_config
+        from motifd.service.daemon import serve
 
-    serve(lambda: load_config(config))
-    _leave()
+        serve(lambda: load_config(config))
 
 
 def demo(
-    listen: Annotated[str, typer.Option(metavar="HOST:PORT", help="Where to serve.")] = "127.0.0.1:19464",
+    listen: Annotated[
+        str, typer.Option(metavar="HOST:PORT", help="Where to serve.")
+    ] = "127.0.0.1:19464",
 ) -> None:
     """Run the daemon on made-up traffic, with an incident every minute."""
-    set_up_logging(daemon=True)
-    prepare_to_compute()
-    from motifd.monitor.config import parse_config
-    from motifd.service.daemon import serve
 
     def show(result: dict[str, Any]) -> None:
         counts = "  ".join(f"{each['motif']} {tables.brief(each)}" for each in result["motifs"])
-        lines = [f"{format_time(result['end'])[11:]}  synthetic  edges {result['edges']:,}  {counts}"]
+        lines = [
+            f"{format_time(result['end'])[11:]}  synthetic  edges {result['edges']:,}  {counts}"
+        ]
         lines += [f"  ALERT {tables.describe_alert(alert)}" for alert in result["alerts"]]
         print("\n".join(map(printable, lines)), flush=True)
 
-    with tempfile.TemporaryDirectory(prefix="motifd-demo-") as folder:
+    with _as_daemon(), tempfile.TemporaryDirectory(prefix="motifd-demo-") as folder:
+        from motifd.monitor.config import parse_config
+        from motifd.service.daemon import serve
+
         table = _DEMO | {"listen": listen, "state_dir": folder}
         serve(lambda: parse_config(table, Path()), show)
-    _leave()
 
 
 def check(config: ConfigFile) -> None:

@@ -11,8 +11,12 @@ def _reading(text: str, metavar: str) -> Any:
     return Option(help=text, metavar=metavar, rich_help_panel="Reading", show_default=False)
 
 
-def _counting(text: str, *names: str, metavar: str | None = None, default: str | bool = False) -> Any:
-    return Option(*names, help=text, metavar=metavar, rich_help_panel="Counting", show_default=default)
+def _counting(
+    text: str, *names: str, metavar: str | None = None, default: str | bool = False
+) -> Any:
+    return Option(
+        *names, help=text, metavar=metavar, rich_help_panel="Counting", show_default=default
+    )
 
 
 Inputs = Annotated[
@@ -33,7 +37,13 @@ SkipBad = Annotated[
 
 Motifs = Annotated[
     list[str] | None,
-    _counting("A name, or edges like a-b,b-c. Repeatable.", "--motif", "-m", metavar="M", default="triangle"),
+    _counting(
+        "A name, or edges like a-b,b-c. Repeatable.",
+        "--motif",
+        "-m",
+        metavar="M",
+        default="triangle",
+    ),
 ]
 Estimator = Annotated[
     str | None, _counting("exact, guided, fgp, ers or a plugin.", metavar="NAME", default="auto")

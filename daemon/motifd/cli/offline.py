@@ -67,7 +67,9 @@ def count(
 
 def sample(
     inputs: flags.Inputs,
-    motif: Annotated[str, typer.Option("--motif", "-m", metavar="M", help="What to draw.")] = "triangle",
+    motif: Annotated[
+        str, typer.Option("--motif", "-m", metavar="M", help="What to draw.")
+    ] = "triangle",
     number: Annotated[int, typer.Option("-n", help="How many copies.")] = 1,
     seed: flags.Seed = None,
     memory: flags.Memory = "1GiB",
@@ -96,8 +98,12 @@ def sample(
 
 def replay(
     inputs: flags.Inputs,
-    window: Annotated[str | None, typer.Option(metavar="SPAN", help="Such as 1h, 7d or all.")] = None,
-    every: Annotated[str | None, typer.Option(metavar="SPAN", help="The step, if windows slide.")] = None,
+    window: Annotated[
+        str | None, typer.Option(metavar="SPAN", help="Such as 1h, 7d or all.")
+    ] = None,
+    every: Annotated[
+        str | None, typer.Option(metavar="SPAN", help="The step, if windows slide.")
+    ] = None,
     config: Annotated[Path | None, typer.Option(help="Use a graph's windows and rules.")] = None,
     graph: Annotated[str | None, typer.Option(metavar="NAME", help="Which graph.")] = None,
     motifs: flags.Motifs = None,
@@ -112,7 +118,9 @@ def replay(
     memory: flags.Memory = "1GiB",
     scheduler: flags.Scheduler = None,
     json: flags.Json = False,
-    openmetrics: Annotated[bool, typer.Option("--openmetrics", help="Print a backfill for promtool.")] = False,
+    openmetrics: Annotated[
+        bool, typer.Option("--openmetrics", help="Print a backfill for promtool.")
+    ] = False,
     format: flags.Format = None,
     src: flags.Src = None,
     dst: flags.Dst = None,
@@ -142,8 +150,8 @@ def replay(
     if openmetrics:
         from motifd.service.metrics import backfill
 
-        for text in backfill(kept, [rule.name for rule in planned.rules]):
-            print(text, end="")
+        rules = [rule.name for rule in planned.rules]
+        print(backfill(kept, rules, induced=planned.counting.induced), end="")
     elif not json:
         tables.print_history(kept)
     _raise_failures(kept)

@@ -26,14 +26,19 @@ def print_table(heads: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     cells = [[printable(str(cell)) for cell in row] for row in rows]
     names = [head.lstrip(">") for head in heads]
     widths = [max(map(len, column)) for column in zip(names, *cells, strict=True)]
-    if sys.stdout.isatty() and sum(widths) + 2 * len(widths) - 2 > shutil.get_terminal_size().columns:
+    if (
+        sys.stdout.isatty()
+        and sum(widths) + 2 * len(widths) - 2 > shutil.get_terminal_size().columns
+    ):
         from rich.console import Console
         from rich.table import Table
         from rich.text import Text
 
         table = Table(box=None, pad_edge=False)
         for head, name in zip(heads, names, strict=True):
-            table.add_column(Text(name), justify="right" if head[:1] == ">" else "left", overflow="fold")
+            table.add_column(
+                Text(name), justify="right" if head[:1] == ">" else "left", overflow="fold"
+            )
         for row in cells:
             table.add_row(*map(Text, row))
         Console().print(table)
@@ -59,14 +64,22 @@ def _interval(motif: Json) -> str:
 
 def print_result(result: Json) -> None:
     if "graph" in result:
-        _say(f"{result['graph']}: {format_time(result['start'])} to {format_time(result['end'])} UTC")
+        _say(
+            f"{result['graph']}: {format_time(result['start'])} to {format_time(result['end'])} UTC"
+        )
     keys = ("vertices", "edges", "passes", "skipped", "rejected")
     facts = [f"{key} {result[key]:,}" for key in keys if result.get(key) or key == "edges"]
     _say(", ".join(facts) + ("" if result["complete"] else ", INCOMPLETE"))
     print_table(
         ("motif", ">count", "interval", "estimator", ">samples"),
         (
-            (m["motif"], format_count(m["estimate"]), _interval(m), m["estimator"], f"{m['samples']:,}")
+            (
+                m["motif"],
+                format_count(m["estimate"]),
+                _interval(m),
+                m["estimator"],
+                f"{m['samples']:,}",
+            )
             for m in result["motifs"]
         ),
     )
@@ -92,7 +105,9 @@ def describe_alert(alert: Json) -> str:
 def sparkline(values: Sequence[float | None], width: int) -> str:
     """Each block is the highest of the values that it stands for."""
     step = -(-len(values) // width)
-    parts = ([v for v in values[at : at + step] if v is not None] for at in range(0, len(values), step))
+    parts = (
+        [v for v in values[at : at + step] if v is not None] for at in range(0, len(values), step)
+    )
     peaks = [max(part, default=None) for part in parts]
     top = max(filter(None, peaks), default=1)
     return "".join(" " if peak is None else _BLOCKS[round(7 * peak / top)] for peak in peaks)
@@ -120,7 +135,9 @@ def print_history(windows: Sequence[Json]) -> None:
     margin = max(map(len, names))
     width = max(shutil.get_terminal_size().columns - margin - 2, 10)
     for name in names:
-        _say(f"{name:{margin}}  {sparkline([m.get(name, {}).get('estimate') for m in found], width)}")
+        _say(
+            f"{name:{margin}}  {sparkline([m.get(name, {}).get('estimate') for m in found], width)}"
+        )
     onsets = {(a["alert"], a["since"]): a for each in reversed(windows) for a in each["alerts"]}
     for alert in sorted(onsets.values(), key=lambda alert: alert["since"]):
         _say(describe_alert(alert))

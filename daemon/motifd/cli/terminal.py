@@ -24,7 +24,9 @@ class _OneLine(logging.Handler):
         elif "JOURNAL_STREAM" in os.environ:
             text = f"<{_PRIORITIES.get(record.levelno, 3)}>{text}"
         else:
-            text = f"{logging.Formatter().formatTime(record)[:19]} {record.levelname.lower()} {text}"
+            text = (
+                f"{logging.Formatter().formatTime(record)[:19]} {record.levelname.lower()} {text}"
+            )
         try:
             sys.stderr.write(text + "\n")
             sys.stderr.flush()

@@ -37,7 +37,9 @@ class Parser:
         self.layout: Layout | None = state.get("layout")
         self._line: int = state.get("line", 1)
         self._sample: bytes = state.get("sample", "").encode()
-        self._waiting: deque[bytes] = deque([state["waiting"].encode()] if "waiting" in state else [])
+        self._waiting: deque[bytes] = deque(
+            [state["waiting"].encode()] if "waiting" in state else []
+        )
         stale = state.get("reading") != asdict(reading) or self.format not in formats
         if self.layout is not None and stale:
             self.layout = None

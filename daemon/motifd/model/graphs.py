@@ -30,3 +30,5 @@ class Graph:
     """Whether blocks may delete edges."""
     unchecked: bool = False
     """Whether it is only the user's promise that each pair has a net count of 0 or 1."""
+    overhead: int = 1
+    """How many times the usual memory a sample takes, as sketches grow with the stream's log."""

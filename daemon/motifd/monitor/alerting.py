@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from datetime import timedelta
+from math import inf
 from typing import Any
 
 from motifd.model.results import Alert, Mover, Result
@@ -62,6 +63,7 @@ class Alerting:
     rules: Sequence[Rule]
     windows: Windows
     _states: dict[str, _State] = field(default_factory=dict)
+    _lines: dict[str, Lines | None] = field(default_factory=dict)
 
     @property
     def firing(self) -> list[Alert]:
@@ -73,22 +75,22 @@ class Alerting:
         spans = [(rule.slots + 1) * self._stride(rule) for rule in self.rules]
         return max([*spans, (COMPARED + 1) * self.windows.span])
 
-    def advance(self, end: int, now: Observation, standing: Standing, past: Past, shift: int = 0) -> None:
+    def advance(
+        self, end: int, now: Observation, standing: Standing, past: Past, shift: int = 0
+    ) -> None:
         """Judge the window that ends at `end`. `shift` turns that into Unix time."""
         for rule in self.rules:
             state, motif = self._states.pop(rule.name, None), rule.motif or ""
-            stride = self._stride(rule)
-            slack = min(stride, self.windows.span)
-            ends = [end - back * stride for back in range(1, (rule.slots or COMPARED) + 1)]
-            earlier = [seen for at in ends if (seen := past(at - slack, at)) and motif in seen.counts]
-            lines = rule.lines([Interval(*seen.counts[motif]) for seen in earlier])
+            lines = self._lines[rule.name] = self._draw_lines(rule, end, past)
             count = Interval(*now.counts[motif]) if motif in now.counts else None
             if not (count and lines):
                 state = self._hold(state, end)
             elif direction := _past_line(count, lines, standing):
                 if not state or state.direction != direction:
                     firing = state.alert if state else None
-                    state = _State(direction, end, end, self._before(end, motif, past), alert=firing)
+                    state = _State(
+                        direction, end, end, self._before(end, motif, past), alert=firing
+                    )
                 state.confirmed, state.doubts = end, 0
             elif state and not (standing.falls and standing.rises):
                 state = self._hold(state, end) if _may_hide(state, count, lines, standing) else None
@@ -100,6 +102,11 @@ class Alerting:
                     state.alert = _alert(rule, state, count, lines, now.tops.get(motif, {}), since)
             if state:
                 self._states[rule.name] = state
+
+    def copy(self) -> "Alerting":
+        """One to advance while others still read this."""
+        states = {name: replace(state) for name, state in self._states.items()}
+        return Alerting(self.rules, self.windows, states)
 
     def dump(self) -> dict[str, Any]:
         return {name: asdict(state) for name, state in self._states.items()}
@@ -115,6 +122,32 @@ class Alerting:
                     alert = Alert(**alert | {"top": [Mover(**each) for each in alert["top"]]})
                     alert = replace(alert, labels=rule.labels)
                 self._states[rule.name] = _State(**state | {"alert": alert})
+
+    def explain(self) -> list[dict[str, Any]]:
+        """Where each rule stood after the last window."""
+        rows = []
+        for rule in self.rules:
+            state, lines = self._states.get(rule.name), self._lines.get(rule.name)
+            word = (
+                ("firing" if state.alert else "pending")
+                if state
+                else "quiet"
+                if lines
+                else "learning"
+            )
+            low, high, usual = lines or (-1, inf, None)
+            limits = {"below": low if low > 0 else None, "above": high if high < inf else None}
+            rows.append(
+                {"alert": rule.name, "motif": rule.motif, "state": word, "baseline": usual} | limits
+            )
+        return rows
+
+    def _draw_lines(self, rule: Rule, end: int, past: Past) -> Lines | None:
+        """The baseline's windows do not overlap, so that they are so many separate witnesses."""
+        ends = (end - back * self._stride(rule) for back in range(1, (rule.slots or COMPARED) + 1))
+        earlier = filter(None, (past(at - self.windows.span, at) for at in ends))
+        counts = (seen.counts.get(rule.motif or "") for seen in earlier)
+        return rule.lines([Interval(*count) for count in counts if count])
 
     def _stride(self, rule: Rule) -> int:
         return _nanoseconds(rule.season) if rule.season else self.windows.span
@@ -152,7 +185,9 @@ def _linger(state: _State, count: Interval, lines: Lines, end: int) -> _State | 
     return state if state.alert and near and state.doubts <= _DOUBTS else None
 
 
-def _alert(rule: Rule, state: _State, count: Interval, lines: Lines, top: Counts, since: float) -> Alert:
+def _alert(
+    rule: Rule, state: _State, count: Interval, lines: Lines, top: Counts, since: float
+) -> Alert:
     rising = state.direction == "rise"
     return Alert(
         alert=rule.name,
@@ -175,7 +210,9 @@ def _movers(now: Counts, before: list[Counts], sign: int) -> list[Mover]:
     floors = [min(top.values()) / 2 if len(top) >= TRACKED else 0 for top in (now, *before)]
     movers = []
     for vertex in dict.fromkeys(vertex for top in (now, *before) for vertex in top):
-        count, *earlier = (top.get(vertex, f) for top, f in zip((now, *before), floors, strict=True))
+        count, *earlier = (
+            top.get(vertex, f) for top, f in zip((now, *before), floors, strict=True)
+        )
         change = count - sum(earlier) / max(len(earlier), 1)
         if sign * change > 0:
             movers.append(Mover(vertex, count, change))

@@ -23,7 +23,11 @@ from motifd.registry.settings import build, keys_of
 
 Table = dict[str, Any]
 READING_KEYS = [key for key in keys_of(Reading) if key != "times"]
-_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,8 +96,12 @@ def parse_config(table: Table, folder: Path) -> Config:
     for name in (*keys.sources, *keys.graphs):
         if not (name.strip() and name.isprintable()):
             raise InputError(f'"{printable(name)}" cannot name a source or graph. Use plain text.')
-    graphs = {name: graph_config(name, each, f"graphs.{name}.") for name, each in keys.graphs.items()}
-    sources = {name: _source(each, f"sources.{name}.", folder) for name, each in keys.sources.items()}
+    graphs = {
+        name: graph_config(name, each, f"graphs.{name}.") for name, each in keys.graphs.items()
+    }
+    sources = {
+        name: _source(each, f"sources.{name}.", folder) for name, each in keys.sources.items()
+    }
     for graph in graphs.values():
         for name in graph.sources:
             if name not in sources:
@@ -151,7 +159,9 @@ def _source(table: Table, place: str, folder: Path) -> SourceConfig:
 
 def _plugin(kind: str, table: Table, place: str, folder: Path, taken: Any = ()) -> Any:
     if "type" not in table:
-        raise InputError(f"{place}type: this key is missing. {suggest('', registry().things[kind])}")
+        raise InputError(
+            f"{place}type: this key is missing. {suggest('', registry().things[kind])}"
+        )
     cls = _at(f"{place}type", registry().get, kind, str(table["type"]))
     own = {key: value for key, value in table.items() if key != "type" and key not in taken}
     return build(cls, own, place, folder, taken)

@@ -17,7 +17,6 @@ from motifd.model.results import MotifResult, Result, Vertex
 from motifd.model.text import explain
 from motifd.monitor.counting import Counting
 from motifd.monitor.sizing import Sized, once, relative_error, samples_needed, to_target
-from motifd.passes.answerers import TURNSTILE_FACTOR
 from motifd.passes.executors import Check, Threads
 from motifd.passes.scheduler import Outcome, Scheduler
 
@@ -74,7 +73,7 @@ class Evaluator:
         """With as many samples as fit, when every motif has as many."""
         counting = self.counting
         cost = getattr(counting.method, "sample_bytes", lambda _: _SAMPLE_BYTES)
-        each = sum(map(cost, counting.patterns)) * (TURNSTILE_FACTOR if graph.turnstile else 1)
+        each = sum(map(cost, counting.patterns)) * graph.overhead
         return Task(
             motif=motif,
             rng=np.random.default_rng(self._seeds(salt, motif.name)),
@@ -99,7 +98,9 @@ class Evaluator:
             if not run.estimate.exact:
                 self._hints[motif.name] = min(samples_needed(run, counting.error), task.samples)
             return run
-        run = yield from once(counting.method, replace(task, samples=min(task.samples, counting.samples)))
+        run = yield from once(
+            counting.method, replace(task, samples=min(task.samples, counting.samples))
+        )
         if run.samples < counting.samples and not (run.estimate.exact or self._warned):
             self._warned = True
             log.warning(f"memory holds only {run.samples:,} samples a motif. Raise it for more.")
@@ -119,7 +120,9 @@ class Evaluator:
             failure = explain(outcome.error)
             if isinstance(outcome.error, Overdue):
                 failure = f"{name}: {failure}. Raise timeout, or use another estimator."
-            return MotifResult(motif=motif.name, estimator=name, passes=outcome.passes, failure=failure)
+            return MotifResult(
+                motif=motif.name, estimator=name, passes=outcome.passes, failure=failure
+            )
         found: Estimate = outcome.value.estimate
         number = int if found.exact else float
         return MotifResult(

@@ -50,7 +50,9 @@ class Rule:
     def __post_init__(self) -> None:
         given = {key for keys in _KEYS.values() for key in keys if getattr(self, key) is not None}
         if foreign := given - _KEYS[self.type]:
-            raise ValueError(f"a {self.type} rule has no {min(foreign)}. Remove it, or change type.")
+            raise ValueError(
+                f"a {self.type} rule has no {min(foreign)}. Remove it, or change type."
+            )
         if self.type != "anomaly" and not given - {"baseline", "season"}:
             needed = "above or below" if self.type == "threshold" else "rise or fall"
             raise ValueError(f"a {self.type} rule needs {needed}. Add one.")

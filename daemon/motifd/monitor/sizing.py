@@ -46,7 +46,9 @@ def to_target(estimator: Estimator, task: Task, error: float, hint: int | None) 
     most, runs = task.samples, getattr(estimator, "most_runs", _MOST_RUNS)
     wanted, pilot, trial = hint or PILOT, None, hint is None and runs > 1
     while True:
-        step = replace(task, samples=min(wanted, most), pilot=pilot, trial=trial, capped=wanted > most)
+        step = replace(
+            task, samples=min(wanted, most), pilot=pilot, trial=trial, capped=wanted > most
+        )
         run = yield from once(estimator, step)
         runs -= 1
         met = relative_error(run.estimate) <= error

@@ -33,7 +33,9 @@ class Windows:
         return time - time % self.every
 
     def __str__(self) -> str:
-        return f"{format_span(self.length) if self.length else 'all'} every {format_span(self.every)}"
+        return (
+            f"{format_span(self.length) if self.length else 'all'} every {format_span(self.every)}"
+        )
 
 
 @dataclass(frozen=True)

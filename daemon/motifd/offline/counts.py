@@ -26,7 +26,9 @@ def count_motifs(job: Job, counting: Counting) -> CountResult:
     result = replace(result, passes=result.passes + loaded.name_passes)
     tally: Any = total(loaded.feeds)
     read_elsewhere = job.in_place and job.scheduler
-    read = {k: None if read_elsewhere else vars(tally)[k] for k in ("records", "skipped", "rejected")}
+    read = {
+        k: None if read_elsewhere else vars(tally)[k] for k in ("records", "skipped", "rejected")
+    }
     return CountResult(**vars(result), **read)
 
 

@@ -81,7 +81,9 @@ class Pairs:
             try:
                 if rows.ndim != 2 or rows.shape[1] < 2 + timed:
                     raise ValueError("each must be a pair" + " and a time" * timed)
-                times = (rows[:, 2].astype(np.longdouble) * 10**9).astype(np.int64) if timed else None
+                times = (
+                    (rows[:, 2].astype(np.longdouble) * 10**9).astype(np.int64) if timed else None
+                )
                 edges = edge_batch(_ids(rows[:, 0]), _ids(rows[:, 1]), times=times)
             except (ValueError, TypeError) as error:
                 raise InputError(f"{self.name}: {error}") from None

@@ -66,7 +66,9 @@ def _times_were_passed_over(feeds: list[Feed]) -> bool:
 
 def _repeatable(feeds: list[Feed]) -> bool:
     return all(
-        iter(f.source.rows) is not f.source.rows if isinstance(f.source, Pairs) else repeatable(f.source)
+        iter(f.source.rows) is not f.source.rows
+        if isinstance(f.source, Pairs)
+        else repeatable(f.source)
         for f in feeds
     )
 
@@ -91,7 +93,8 @@ def _in_place(feeds: list[Feed], memory: int, on_pass: Callable[[], None]) -> Lo
             "only once. Give a file, or leave out --in-place."
         )
     turnstile = any(feed.reading.op or _has_op(feed) for feed in feeds)
-    graph = Graph([_InputShard(feed, turnstile) for feed in feeds], None, turnstile, True)
+    overhead = min(3 + ((size_of(feeds) or 0) >> 22).bit_length(), 12) if turnstile else 1
+    graph = Graph([_InputShard(feed, turnstile) for feed in feeds], None, turnstile, True, overhead)
 
     def names(vertices: Words) -> dict[int, str]:
         found, wanted = read_names(no_names(), vertices), set(vertices.tolist())

@@ -52,7 +52,9 @@ def plan_replay(
     if name is None and len(loaded.graphs) == 1:
         (name,) = loaded.graphs
     if name not in loaded.graphs:
-        raise InputError(f"{config}: choose a graph with --graph. {suggest(name or '', loaded.graphs)}")
+        raise InputError(
+            f"{config}: choose a graph with --graph. {suggest(name or '', loaded.graphs)}"
+        )
     graph = loaded.graphs[name]
     if len(readings := {loaded.sources[source].reading for source in graph.sources}) == 1:
         given = {key: value for key in READING_KEYS if (value := getattr(reading, key))}
@@ -105,7 +107,11 @@ def replay_windows(job: Job, graph: GraphConfig) -> Iterator[WindowResult]:
                 )
                 left = memory * 15 // 16 - spool.held - merged.held
                 result = evaluator.evaluate(
-                    snapshot.graph, snapshot.names, memory=left, vertices=snapshot.vertices, salt=end
+                    snapshot.graph,
+                    snapshot.names,
+                    memory=left,
+                    vertices=snapshot.vertices,
+                    salt=end,
                 )
             trust = standing(windows, end, windows.floor(first), snapshot.newest)
             if end == ends[-1] and end - last > windows.span // 10 + median(lulls):

@@ -19,7 +19,9 @@ def inspect_input(job: Job) -> dict[str, Any]:
     feed = job.feeds()[0]
     for times in ("needed", "wanted") if feed.source.size is not None else ():
         try:
-            found = _first_edges(replace(feed, reading=replace(feed.reading, times=times), about={}))
+            found = _first_edges(
+                replace(feed, reading=replace(feed.reading, times=times), about={})
+            )
         except InputError:
             continue
         if not found["rejected"]:
@@ -33,7 +35,10 @@ def _first_edges(feed: Feed) -> dict[str, Any]:
         batch = batch.take(slice(_SHOWN))
         names = read_names(batch.names, np.concatenate([batch.src, batch.dst]))
         for at in range(len(batch)):
-            edge: dict[str, Any] = {"src": names[int(batch.src[at])], "dst": names[int(batch.dst[at])]}
+            edge: dict[str, Any] = {
+                "src": names[int(batch.src[at])],
+                "dst": names[int(batch.dst[at])],
+            }
             if batch.times is not None:
                 edge["time"] = seconds(int(batch.times[at]))
             if batch.deleted is not None:
@@ -42,4 +47,9 @@ def _first_edges(feed: Feed) -> dict[str, Any]:
         break
     if lenient.tally.rejected and not (edges or feed.skip_bad):
         raise InputError(f"{lenient.tally.fault}. Set --format, or --src and --dst.")
-    return {"input": feed.source.name, **feed.about, "rejected": lenient.tally.fault or None, "edges": edges}
+    return {
+        "input": feed.source.name,
+        **feed.about,
+        "rejected": lenient.tally.fault or None,
+        "edges": edges,
+    }

@@ -26,7 +26,9 @@ def load(
         for feed in feeds:
             for batch in feed.batches(threads):
                 ordering = every or feed.reading.times != "unused" or feed.about.get("op")
-                buffer.add(batch if ordering or batch.deleted is not None else replace(batch, times=None))
+                buffer.add(
+                    batch if ordering or batch.deleted is not None else replace(batch, times=None)
+                )
                 if buffer.nbytes >= room:
                     sealing.result()
                     sealing, buffer = sorter.submit(seal, buffer), Buffer()

@@ -18,9 +18,6 @@ from motifd.passes.turnstile import (
     not_strict,
 )
 
-TURNSTILE_FACTOR = 8
-"""How many times the memory of an insertion-only pass a turnstile pass takes."""
-
 
 class InsertionOnly:
     def __init__(self, graph: Graph, memory: int) -> None:
@@ -50,7 +47,7 @@ class InsertionOnly:
 class Turnstile(InsertionOnly):
     def __init__(self, graph: Graph, memory: int) -> None:
         super().__init__(graph, memory)
-        self.room = memory // (TURNSTILE_FACTOR * ITEM_BYTES)
+        self.room = memory // ((graph.overhead + 2) * ITEM_BYTES)
         self._survival = 0.5
         self._known: deque[tuple[Words, Integers]] = deque(maxlen=10)
 

@@ -86,7 +86,9 @@ def _fill(keys: Words, bits: Words) -> None:
 
 
 @kernel
-def _find(keys: Words, bits: Words, table: Smalls, known: Words, rows: Smalls, slots: Smalls) -> int:
+def _find(
+    keys: Words, bits: Words, table: Smalls, known: Words, rows: Smalls, slots: Smalls
+) -> int:
     """The first two loops have no branch, so that their cache misses overlap."""
     passed = U(0)
     for row in range(len(keys)):

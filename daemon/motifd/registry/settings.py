@@ -16,7 +16,9 @@ T = TypeVar("T")
 
 def keys_of(cls: type) -> list[str]:
     """A key that is a Python keyword is spelled with a closing underscore in the class."""
-    return [name.removesuffix("_") for name in inspect.signature(cls).parameters if name != "folder"]
+    return [
+        name.removesuffix("_") for name in inspect.signature(cls).parameters if name != "folder"
+    ]
 
 
 def build(
@@ -26,7 +28,9 @@ def build(
     parameters, known = inspect.signature(cls).parameters, keys_of(cls)
     for key in values:
         if key not in known:
-            raise InputError(f"{place}{printable(key)}: unknown key. {suggest(key, [*known, *also])}")
+            raise InputError(
+                f"{place}{printable(key)}: unknown key. {suggest(key, [*known, *also])}"
+            )
     arguments = {key if key in parameters else f"{key}_": value for key, value in values.items()}
     for name, parameter in parameters.items():
         if name not in arguments and name != "folder" and parameter.default is parameter.empty:

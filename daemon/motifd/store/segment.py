@@ -19,7 +19,7 @@ class Segment:
     """The times of its oldest and newest rows. Rows without stamps are all from `last`."""
     deletes: bool
     shift: int = 0
-    """What to add to the times in its stamps, since the wall clock has jumped."""
+    """What to add to the times in its stamps, which are 0 for rows that came without times."""
 
     def overlaps(self, start: int, end: int) -> bool:
         return self.first < end and self.last >= start

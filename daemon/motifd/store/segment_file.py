@@ -18,6 +18,14 @@ _FOOTER = struct.Struct("<QQQ8s")
 
 def write_runs(path: Path, runs: Iterable[Run]) -> list[Run]:
     """Write a new file and flush it to the disk. It counts once the catalogue names it."""
+    try:
+        return _write_runs(path, runs)
+    except BaseException:
+        path.unlink(missing_ok=True)
+        raise
+
+
+def _write_runs(path: Path, runs: Iterable[Run]) -> list[Run]:
     stored, index = [], bytearray()
     with path.open("xb") as file:
         for run in runs:

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from motifd.plugin import Adjacent, Degrees, EdgeCount, RandomEdges, RandomNeighbours, Rounds, Task
-from motifd_plugins.estimators import footprint
 from motifd_plugins.arrays import Flags, Floats, Integers, Smalls, Words
+from motifd_plugins.estimators import footprint
 
 
 @dataclass

@@ -14,12 +14,22 @@ ROLES = ("src", "dst", "time", "op")
 _OF = r"(?:ip|ipv4|ipaddr|ipaddress|addr|address|host|node|nodeid|vertex|id|name|user)?"
 _ENDS = (
     re.compile(rf"{_OF}(?:src|source|from|origin|orig|sender|client){_OF}|node1id|startid"),
-    re.compile(rf"{_OF}(?:dst|dest|destination|target|tgt|to|resp|receiver|recipient|server){_OF}|node2id|endid"),
+    re.compile(
+        rf"{_OF}(?:dst|dest|destination|target|tgt|to|resp|receiver|recipient|server){_OF}|node2id|endid"
+    ),
 )
-_TIME = re.compile(r"t|ts|(?:event|start|unix|created)?(?:time|timestamp|date|datetime)|epoch|when|createdat")
-_EXTRA = re.compile(r"w|weight|value|label|type|count|rating|score|sign|cost|op|bytes|notes?|comment|")
-_ADDRESS = re.compile(r"[0-9]{1,3}(?:\.[0-9]{1,3}){3}|[0-9a-fA-F]*:[0-9a-fA-F]*:[0-9a-fA-F:.]*:.*|.*::.*")
-_DATE = re.compile(r"[0-9]{4}[-/][0-9]{1,2}[-/][0-9].*|([0-9]{1,2})([-/.])([0-9]{1,2})\2[0-9]{2,4}(?![0-9.]).*")
+_TIME = re.compile(
+    r"t|ts|(?:event|start|unix|created)?(?:time|timestamp|date|datetime)|epoch|when|createdat"
+)
+_EXTRA = re.compile(
+    r"w|weight|value|label|type|count|rating|score|sign|cost|op|bytes|notes?|comment|"
+)
+_ADDRESS = re.compile(
+    r"[0-9]{1,3}(?:\.[0-9]{1,3}){3}|[0-9a-fA-F]*:[0-9a-fA-F]*:[0-9a-fA-F:.]*:.*|.*::.*"
+)
+_DATE = re.compile(
+    r"[0-9]{4}[-/][0-9]{1,2}[-/][0-9].*|([0-9]{1,2})([-/.])([0-9]{1,2})\2[0-9]{2,4}(?![0-9.]).*"
+)
 _EPOCH = re.compile(r"[1-9][0-9]{8,18}(?:\.[0-9]*)?")
 _NO_ID = re.compile(r"[-+]|[0-9]{9,}\.[0-9]+")
 
@@ -109,7 +119,9 @@ def _asked(role: str, names: Sequence[str], reading: Reading) -> int:
 
 def _named(role: str, names: Sequence[str], taken: list[int]) -> int:
     pattern = _TIME if role == "time" else _ENDS[role == "dst"]
-    fits = [at for at, name in enumerate(names) if at not in taken and pattern.fullmatch(plain(name))]
+    fits = [
+        at for at, name in enumerate(names) if at not in taken and pattern.fullmatch(plain(name))
+    ]
     if len(fits) > 1:
         raise ValueError(
             f"ambiguous columns: {listing([names[at] for at in fits])} could each be the {role}. "
@@ -134,7 +146,11 @@ def _ends_by_content(found: dict[str, int], names: Sequence[str], rows: Rows, fo
     if len(addresses) == len(missing):
         free = addresses
     elif names and len(free) > len(missing):
-        others = [at for at in free if not re.fullmatch(f"{_EXTRA.pattern}|{_TIME.pattern}", plain(names[at]))]
+        others = [
+            at
+            for at in free
+            if not re.fullmatch(f"{_EXTRA.pattern}|{_TIME.pattern}", plain(names[at]))
+        ]
         free = others if len(others) == len(missing) else []
     elif not (names or forced) and any(len(row) > 2 for row in rows):
         values = [[row[at] for row in rows if at < len(row)] for at in free[: len(missing)]]
@@ -142,12 +158,16 @@ def _ends_by_content(found: dict[str, int], names: Sequence[str], rows: Rows, fo
             free = []
     if len(free) < len(missing):
         seen = f"the columns {listing(names)}" if names else f"rows like {listing(rows[0])}"
-        raise ValueError(f"it is ambiguous which of {seen} are an edge's ends. Pass --src and --dst.")
+        raise ValueError(
+            f"it is ambiguous which of {seen} are an edge's ends. Pass --src and --dst."
+        )
     found.update(zip(missing, free, strict=False))
 
 
 def _time_by_content(found: dict[str, int], rows: Rows) -> int:
-    free = [at for at in range(min(max(map(len, rows), default=0), 200)) if at not in found.values()]
+    free = [
+        at for at in range(min(max(map(len, rows), default=0), 200)) if at not in found.values()
+    ]
     fits = [at for at in free if any(_mostly(p, _column(rows, at)) for p in (_DATE, _EPOCH))]
     if len(fits) != 1:
         cause = "several columns look like times" if fits else "no column is clearly the time"

@@ -32,7 +32,11 @@ class Verdict(IntEnum):
 
 
 def assemble(
-    data: Bytes, verdicts: Bytes, spans: Integers, layout: Layout, blame: Callable[[int], tuple[int, str]]
+    data: Bytes,
+    verdicts: Bytes,
+    spans: Integers,
+    layout: Layout,
+    blame: Callable[[int], tuple[int, str]],
 ) -> Records:
     """`spans[role, 0 or 1, line]` are starts and ends, both 0 where a field is absent.
 

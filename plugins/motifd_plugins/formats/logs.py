@@ -14,8 +14,15 @@ class Log(NamedTuple):
 
 
 LOGS = {
-    "zeek": Log(("id.orig_h", "id_orig_h"), ("id.resp_h", "id_resp_h"), ("ts",), ("id.orig_h", "id_orig_h")),
-    "argus": Log(("srcaddr", "saddr"), ("dstaddr", "daddr"), ("starttime", "stime", "lasttime"), ("starttime", "stime", "lasttime", "totpkts")),
+    "zeek": Log(
+        ("id.orig_h", "id_orig_h"), ("id.resp_h", "id_resp_h"), ("ts",), ("id.orig_h", "id_orig_h")
+    ),
+    "argus": Log(
+        ("srcaddr", "saddr"),
+        ("dstaddr", "daddr"),
+        ("starttime", "stime", "lasttime"),
+        ("starttime", "stime", "lasttime", "totpkts"),
+    ),
     "nfdump": Log(
         ("sa", "srcaddr"),
         ("da", "dstaddr"),
@@ -28,7 +35,13 @@ LOGS = {
         ("flow.ip.source", "ip.source"),
         ("flow.ip.destination", "ip.destination"),
         ("flow.time", "time"),
-        ("flow.verdict", "flow.ip.source", "ip.source", "lost_events.source", "node_status.state_change"),
+        (
+            "flow.verdict",
+            "flow.ip.source",
+            "ip.source",
+            "lost_events.source",
+            "node_status.state_change",
+        ),
     ),
     "goflow2": Log(
         ("src_addr", "srcaddr"),
@@ -37,7 +50,12 @@ LOGS = {
         ("sampler_address", "sampleraddress", "time_flow_start_ns", "time_received_ns"),
     ),
     # Last, since others have its names too.
-    "vpc": Log(("srcaddr", "pkt-srcaddr", "pkt_srcaddr"), ("dstaddr", "pkt-dstaddr", "pkt_dstaddr"), ("start", "end"), ("srcaddr", "pkt-srcaddr", "pkt_srcaddr")),
+    "vpc": Log(
+        ("srcaddr", "pkt-srcaddr", "pkt_srcaddr"),
+        ("dstaddr", "pkt-dstaddr", "pkt_dstaddr"),
+        ("start", "end"),
+        ("srcaddr", "pkt-srcaddr", "pkt_srcaddr"),
+    ),
 }
 
 VPC_DEFAULT = (

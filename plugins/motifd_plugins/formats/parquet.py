@@ -22,7 +22,9 @@ class Parquet:
         try:
             yield from _read(pyarrow.parquet.ParquetFile(file, buffer_size=1 << 20), reading)
         except (pyarrow.ArrowException, OSError) as error:
-            raise ValueError(f"cannot read it as Parquet ({error}). Fetch or write it again.") from None
+            raise ValueError(
+                f"cannot read it as Parquet ({error}). Fetch or write it again."
+            ) from None
 
 
 def _read(file: Any, reading: Reading) -> Iterator[tuple[Layout, Records]]:
@@ -67,7 +69,9 @@ def _text(column: Any) -> Any:
 
 def _records(fields: list[Any], columns: Columns, layout: Layout) -> Records:
     count = len(fields[0])
-    numbers = all(str(end.type).startswith(("int", "uint")) and not end.null_count for end in fields[:2])
+    numbers = all(
+        str(end.type).startswith(("int", "uint")) and not end.null_count for end in fields[:2]
+    )
     if numbers and max(columns.time, columns.op) < 0:
         return Records(edge_batch(fields[0].to_numpy(), fields[1].to_numpy()), count)
     spans, pieces = np.zeros((4, 2, count), np.int64), [b"\n"]
@@ -76,7 +80,9 @@ def _records(fields: list[Any], columns: Columns, layout: Layout) -> Records:
         if field is not None:
             text = _text(field).fill_null("")
             _, offsets, data = text.buffers()
-            bounds = np.frombuffer(offsets, np.int64)[text.offset :][: count + 1] + sum(map(len, pieces))
+            bounds = np.frombuffer(offsets, np.int64)[text.offset :][: count + 1] + sum(
+                map(len, pieces)
+            )
             present = field.is_valid().to_numpy(zero_copy_only=False)
             spans[role] = bounds[:-1] * present, bounds[1:] * present
             verdicts[~present & (role < 2)] = Verdict.NO_EDGE

@@ -8,7 +8,9 @@ from motifd_plugins.jit import inline, kernel
 BAD = -(1 << 63)
 ORDERS = {None: 0, "dmy": 1, "mdy": 2}
 _LIMIT = 4_600_000_000  # seconds from 1970
-_MONTHS = np.array([int.from_bytes(b"janfebmaraprmayjunjulaugsepoctnovdec"[at : at + 3]) for at in range(0, 36, 3)])
+_MONTHS = np.array(
+    [int.from_bytes(b"janfebmaraprmayjunjulaugsepoctnovdec"[at : at + 3]) for at in range(0, 36, 3)]
+)
 _LENGTHS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _AM, _PM, _Z, _UTC, _GMT = (int.from_bytes(word) for word in (b"am", b"pm", b"z", b"utc", b"gmt"))
 

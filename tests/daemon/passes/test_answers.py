@@ -202,6 +202,8 @@ def test_an_algorithm_that_fails_or_never_ends_stops_no_other():
             yield []
 
     sound = asking([], [plugin.EdgeCount()])
-    outcomes = run(stream([(1, 2)]), raising(), spinning(), endless(), asking([3]), sound, timeout=1)
+    outcomes = run(
+        stream([(1, 2)]), raising(), spinning(), endless(), asking([3]), sound, timeout=1
+    )
     assert [bool(outcome.error) for outcome in outcomes] == [True] * 4 + [False]
     assert outcomes[-1].value == [1]

@@ -1,8 +1,6 @@
 import gzip
 import pickle
 import random
-import subprocess
-import sys
 import time
 from datetime import timedelta
 from types import SimpleNamespace
@@ -12,7 +10,7 @@ import pytest
 from werkzeug import Response
 
 from motifd_plugins.sources.s3 import S3Source, bucket, poller
-from tests.plugins.sources.sink import PATIENCE, MemorySink, read_once, running, until
+from tests.plugins.sources.sink import MemorySink, read_once, running, until
 from tests.s3_server import s3 as s3
 
 DAY = 86_400

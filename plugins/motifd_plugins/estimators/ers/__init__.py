@@ -71,7 +71,9 @@ class Ers:
             yield from keep_assigned(matches, None if task.trial else limits, task)
         copies, order = matches.weights, tuple(range(size))
         unseen = unseen_copies(task.motif, order, units, bool(copies.any()), task.confidence)
-        _, lower, upper = family_interval(copies, matches.roots, task.samples, unseen, task.confidence)
+        _, lower, upper = family_interval(
+            copies, matches.roots, task.samples, unseen, task.confidence
+        )
         value = _median(matches, task.samples)
         top = sampled_top(matches.vertices, copies[None], task.top)
         return Estimate(value, min(lower, value), max(upper, value), top=top)

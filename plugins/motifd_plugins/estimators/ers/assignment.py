@@ -52,7 +52,9 @@ def least_active_ordering(active: Flags, size: int) -> Integers:
     """For each column of `active[mask]`, the rows of its clique in their assigned order."""
     viable = active.copy()
     for mask in reversed(range(2**size - 1)):
-        viable[mask] &= viable[[mask | 1 << r for r in range(size) if not mask >> r & 1]].any(axis=0)
+        viable[mask] &= viable[[mask | 1 << r for r in range(size) if not mask >> r & 1]].any(
+            axis=0
+        )
     viable[:, ~viable[0]] = True
     bits, columns = 1 << np.arange(size)[:, None], np.arange(active.shape[1])
     masks, ordering = np.zeros(len(columns), np.int64), []

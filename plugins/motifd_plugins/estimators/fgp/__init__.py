@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from motifd.plugin import Estimate, Estimator, Motif, Rounds, Task, hookimpl
-from motifd_plugins.estimators import footprint
 from motifd_plugins.arrays import Words
+from motifd_plugins.estimators import footprint
 from motifd_plugins.estimators.fgp.layout import Layout, layout
 from motifd_plugins.estimators.fgp.tries import THIRD_ROUND_SHARE, Tries, attempt
 from motifd_plugins.estimators.interval import gamma_interval

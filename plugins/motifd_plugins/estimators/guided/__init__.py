@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from motifd.plugin import Estimate, Estimator, Motif, RandomNeighbours, Rounds, Task, hookimpl
-from motifd_plugins.estimators import footprint
 from motifd_plugins.arrays import Floats, Words
+from motifd_plugins.estimators import footprint
 from motifd_plugins.estimators.growth import (
     Matches,
     extend,

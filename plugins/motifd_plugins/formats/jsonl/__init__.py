@@ -42,7 +42,11 @@ def detect(head: bytes, reading: Reading) -> Layout:
     except ValueError as error:
         return layout | {"provisional": True, "paths": [None] * 4, "cause": str(error).rstrip(".")}
     paths = [None if at < 0 else names[at] for at in columns[:4]]
-    about = {"format": columns.log or "jsonl", "columns": names, **dict(zip(ROLES, paths, strict=True))}
+    about = {
+        "format": columns.log or "jsonl",
+        "columns": names,
+        **dict(zip(ROLES, paths, strict=True)),
+    }
     if not (paths[3] or columns.log or "op" in paths):
         paths[3] = "op"  # Perhaps only deletions have it.
     found = {"log": columns.log, "timed": columns.time >= 0, "date_order": columns.date_order}
@@ -80,6 +84,8 @@ def _implied(names: list[str], reading: Reading) -> list[str]:
     have = {name.lower() for name in names}
     implied = [reading.op] if reading.op and reading.op.lower() not in have else []
     for name, log in LOGS.items():
-        if name == reading.format or (have.intersection(log.signs) and not is_header(names, reading)):
+        if name == reading.format or (
+            have.intersection(log.signs) and not is_header(names, reading)
+        ):
             return implied + [field[0] for field in log[:3] if not have.intersection(field)]
     return implied

@@ -58,7 +58,9 @@ def _split(data: Bytes, ends: Integers, layout: Layout) -> tuple[Bytes, Integers
     verdicts, spans = np.zeros(len(ends), np.uint8), np.zeros((4, 2, len(ends)), np.int64)
     names = [np.frombuffer(name.encode().lower(), np.uint8) for name in layout["names"]]
     options = ord(layout["delimiter"]), layout["quotes"], layout["movable"], layout["lenient"]
-    split_lines(data, ends, *options, np.array(layout["columns"]), names[0], names[1], verdicts, spans)
+    split_lines(
+        data, ends, *options, np.array(layout["columns"]), names[0], names[1], verdicts, spans
+    )
     return verdicts, spans
 
 

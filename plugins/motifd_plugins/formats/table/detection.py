@@ -34,7 +34,9 @@ class _Table:
 def detect(head: bytes, reading: Reading) -> Layout:
     text = head.decode()
     lines = text.split("\n")[:-1]
-    records = [at for at, line in enumerate(lines) if re.match(r"[ \t]*(?![#%])[,;|\s]*[^,;|\s]", line)]
+    records = [
+        at for at, line in enumerate(lines) if re.match(r"[ \t]*(?![#%])[,;|\s]*[^,;|\s]", line)
+    ]
     table = _Table(lines, records)
     comments = lines[: records[0]] if records else lines
     if not (_zeek(table, comments) or _matrix(table, comments, reading)):

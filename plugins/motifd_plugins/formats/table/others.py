@@ -36,11 +36,18 @@ def _is_metis(lines: Sequence[Sequence[str]]) -> bool:
         return False
     if not all(re.fullmatch("[0-9]{1,18}", word) for line in lines for word in line):
         return False
-    size, edges, form, weights = map(int, [*lines[0], "0", "1"][:4] if len(lines[0]) == 2 else [*lines[0], "1"][:4])
+    size, edges, form, weights = map(
+        int, [*lines[0], "0", "1"][:4] if len(lines[0]) == 2 else [*lines[0], "1"][:4]
+    )
     first = form // 100 % 10 + form // 10 % 10 * weights
-    arcs = {(v, int(u)) for v, line in enumerate(lines[1:], 1) for u in line[first :: 1 + form % 10]}
+    arcs = {
+        (v, int(u)) for v, line in enumerate(lines[1:], 1) for u in line[first :: 1 + form % 10]
+    }
     seen = len(lines) - 1
-    if any(v == u or not 1 <= u <= size or v > size or (u <= seen and (u, v) not in arcs) for v, u in arcs):
+    if any(
+        v == u or not 1 <= u <= size or v > size or (u <= seen and (u, v) not in arcs)
+        for v, u in arcs
+    ):
         return False
     return len(arcs) == 2 * edges > 0 or (seen >= 50 and any(u <= seen for _, u in arcs))
 

@@ -49,7 +49,9 @@ def choose_delimiter(lines: Sequence[str], among: Sequence[str]) -> str | None:
         return " " if spaced else None
     starts = (line.split(best)[0].split()[:2] for line in lines)
     ids = sum(len(pair) == 2 and all(map(_ID.fullmatch, pair)) for pair in starts)
-    if spaced and (ids > len(lines) / 2 or (scores[best][0] < spaced and best not in lines[-1] and ids)):
+    if spaced and (
+        ids > len(lines) / 2 or (scores[best][0] < spaced and best not in lines[-1] and ids)
+    ):
         return " "
     return best
 

@@ -120,7 +120,9 @@ def _is_name(data: Bytes, start: int, end: int, name: Bytes) -> bool:
 
 
 @kernel
-def _header(data: Bytes, at: int, end: int, delimiter: int, src: Bytes, dst: Bytes) -> tuple[int, int]:
+def _header(
+    data: Bytes, at: int, end: int, delimiter: int, src: Bytes, dst: Bytes
+) -> tuple[int, int]:
     """The columns in which a line has the two names, or -1."""
     src_at = dst_at = -1
     column = 0

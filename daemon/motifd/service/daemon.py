@@ -1,0 +1,97 @@
+"""The life of the process: claim, start, serve, and stop without losing anything."""
+
+import logging
+import resource
+import signal
+import socket
+import sys
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from typing import Any
+
+import anyio
+
+from motifd.model.errors import InputError, RunError
+from motifd.monitor.config import Config
+from motifd.service import systemd
+from motifd.service.core import Core
+from motifd.service.sockets import bind_control, bind_http
+from motifd.service.web import Server, control_app, public_app
+from motifd.store.folder import claim
+from motifd.store.store import Store
+
+log = logging.getLogger(__name__)
+
+
+def serve(
+    load: Callable[[], Config], on_result: Callable[[dict[str, Any]], None] = lambda _: None
+) -> None:
+    """Run until told to stop. Threads may be left behind, so end the process afterwards."""
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    config = load()
+    with ExitStack() as held:
+        if known := config.state_dir.exists():
+            held.enter_context(claim(config.state_dir))
+        public = held.enter_context(bind_http(*config.listen))
+        if not known:
+            held.enter_context(claim(config.state_dir))
+        control = held.enter_context(bind_control(config.control_socket))
+        store = Store(config.state_dir)
+        held.callback(store.close)
+        _tune_process()
+        host, port = public.getsockname()[:2]
+        url = f"http://{f'[{host}]' if ':' in host else host}:{port}/"
+
+        async def main() -> bool:
+            return await _run(Core(config, load, store, url, on_result), public, control)
+
+        if not anyio.run(main):
+            raise RunError(
+                f"{config.state_dir}: the last records could not be stored. Free some space."
+            )
+        log.info("stopped")
+
+
+def _tune_process() -> None:
+    sys.setswitchinterval(0.001)  # A scrape takes the GIL many times.
+    with suppress(ValueError, OSError):
+        most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+        resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
+
+
+async def _run(core: Core, public: socket.socket, control: socket.socket) -> bool:
+    servers = Server(public_app(core), public), Server(control_app(core), control)
+    async with anyio.create_task_group() as group:
+        group.start_soon(_obey_signals, core)
+        group.start_soon(systemd.feed_watchdog)
+        await core.start(group)
+        async with anyio.create_task_group() as serving:
+            for server in servers:
+                serving.start_soon(server.listen)
+            while not (core.started or core.stopping.is_set()):
+                await anyio.sleep(0.01)
+            systemd.notify("READY=1")
+            log.info(
+                "serving %s, control socket %s", core.status()["url"], core.config.control_socket
+            )
+            await core.stopping.wait()
+            systemd.notify("STOPPING=1")
+            stored = await core.stop()
+            for server in servers:
+                server.should_exit = True
+        group.cancel_scope.cancel()
+    return stored
+
+
+async def _obey_signals(core: Core) -> None:
+    async def reload() -> None:
+        with suppress(InputError):
+            await core.reload()
+
+    with anyio.open_signal_receiver(signal.SIGTERM, signal.SIGINT, signal.SIGHUP) as signals:
+        async with anyio.create_task_group() as group:
+            async for number in signals:
+                if number == signal.SIGHUP:
+                    group.start_soon(reload)
+                else:
+                    core.stopping.set()

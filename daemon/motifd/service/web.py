@@ -1,0 +1,96 @@
+"""The two HTTP applications: the read-only one on the port, and control on the Unix socket."""
+
+import asyncio
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import anyio
+import uvicorn
+from anyio.to_thread import run_sync
+from prometheus_client import generate_latest
+from starlette.applications import Starlette
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, JSONResponse, PlainTextResponse, Response
+from starlette.routing import Route
+from uvicorn.protocols.http.h11_impl import H11Protocol
+
+from motifd.model.errors import InputError
+from motifd.model.text import explain
+from motifd.service.commands import COMMANDS
+from motifd.service.core import Core
+from motifd.service.metrics import live_registry
+from motifd.service.page import render
+
+_PAGE_WINDOWS = 240
+_POLICY = {
+    "content-security-policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+}
+_MUTE = 10.0
+
+
+def public_app(core: Core) -> Starlette:
+    registry = live_registry(core.status)
+
+    async def metrics(_: Request) -> Response:
+        return Response(generate_latest(registry), media_type="text/plain; version=0.0.4")
+
+    async def healthy(_: Request) -> Response:
+        return PlainTextResponse("healthy\n")
+
+    async def ready(_: Request) -> Response:
+        return PlainTextResponse("ready\n") if core.ready else PlainTextResponse("not ready\n", 503)
+
+    async def page(_: Request) -> Response:
+        status, stored = core.status(), {n: each.results for n, each in core.watches.items()}
+
+        def draw() -> str:
+            return render(
+                status, {name: each.latest(_PAGE_WINDOWS) for name, each in stored.items()}
+            )
+
+        return HTMLResponse(await run_sync(draw, limiter=drawing), headers=_POLICY)
+
+    drawing = anyio.CapacityLimiter(1)
+    routes = {"/metrics": metrics, "/-/healthy": healthy, "/-/ready": ready, "/": page}
+    return Starlette(routes=[Route(path, endpoint) for path, endpoint in routes.items()])
+
+
+def control_app(core: Core) -> Starlette:
+    async def command(request: Request) -> Response:
+        try:
+            handler = COMMANDS[request.path_params["command"]]
+            return JSONResponse(await handler(core, **await request.json()))
+        except Exception as error:
+            return JSONResponse(
+                {"error": explain(error)}, 400 if isinstance(error, InputError) else 500
+            )
+
+    return Starlette(routes=[Route("/{command}", command, methods=["POST"])])
+
+
+class _Impatient(H11Protocol):
+    """Closes a connection that has made no request in time."""
+
+    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+        super().connection_made(transport)
+        self.loop.call_later(_MUTE, lambda: self.cycle or transport.close())
+
+
+class Server(uvicorn.Server):
+    def __init__(self, app: Starlette, listener: socket.socket) -> None:
+        options: dict[str, Any] = {"log_config": None, "log_level": "error", "access_log": False}
+        options |= {"lifespan": "off", "ws": "none", "proxy_headers": False, "server_header": False}
+        super().__init__(
+            uvicorn.Config(app, http=_Impatient, timeout_graceful_shutdown=1, **options)
+        )
+        self._listener = listener
+
+    async def listen(self) -> None:
+        await self.serve([self._listener])
+
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        """The daemon handles them."""
+        yield
