@@ -87,7 +87,7 @@ def check(config: ConfigFile) -> None:
     from motifd.monitor.config import load_config
 
     loaded = load_config(config)
-    parts = f"sources {len(loaded.sources)}, graphs {len(loaded.graphs)}, notifiers {len(loaded.notifiers)}"
+    parts = ", ".join(f"{k} {len(getattr(loaded, k))}" for k in ("sources", "graphs", "notifiers"))
     print(printable(f"{config} is valid: {parts}"))
 
 

@@ -90,7 +90,7 @@ def read_input(
     """Its chunks in order. `about` is kept up to date with how it is read."""
     with _blaming(source.name), source.open() as file, ThreadPoolExecutor(threads) as pool:
         spread = pool.map if threads > 1 else map
-        with closing(Reader(source.name, reading, formats, spread=spread)) as reader:  # type: ignore[arg-type]
+        with closing(Reader(source.name, reading, formats, spread=spread)) as reader:
             for chunk in _chunks(file, reader, on_bytes or (lambda _: None)):
                 if about is not None:
                     about.update(reader.describe())

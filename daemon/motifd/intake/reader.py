@@ -22,7 +22,7 @@ def check_format(reading: Reading, formats: Mapping[str, Format]) -> None:
 
 
 class Reader:
-    """The chunks do not depend on where the bytes were cut. It raises InputError to refuse them all.
+    """The chunks do not depend on where the bytes were cut. InputError refuses them all.
 
     `state()` is JSON from which another reader goes on, unless the data is compressed or binary.
     """

@@ -165,7 +165,8 @@ def sorted_names(names: Words, wanted: Words | None = None) -> Words:
     keep[1:] &= ids[1:] != ids[:-1]
     heads, lengths = heads[order[keep]], lengths[order[keep]]
     rows = np.repeat(heads - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())
-    return names.take(rows, axis=0)
+    chosen: Words = names.take(rows, axis=0)
+    return chosen
 
 
 def read_names(names: Words, wanted: Words) -> dict[int, str]:

@@ -96,10 +96,10 @@ class Alerting:
                 state = self._hold(state, end) if _may_hide(state, count, lines, standing) else None
             elif state:
                 state = _linger(state, count, lines, end)
-            if state and count and lines and state.confirmed == end:
-                if state.alert or end - state.since >= _nanoseconds(rule.for_):
-                    since = state.alert.since if state.alert else seconds(end + shift)
-                    state.alert = _alert(rule, state, count, lines, now.tops.get(motif, {}), since)
+            lasted = state and (state.alert or end - state.since >= _nanoseconds(rule.for_))
+            if state and count and lines and lasted and state.confirmed == end:
+                since = state.alert.since if state.alert else seconds(end + shift)
+                state.alert = _alert(rule, state, count, lines, now.tops.get(motif, {}), since)
             if state:
                 self._states[rule.name] = state
 

@@ -50,7 +50,7 @@ class Coverage:
         self._gaps = [gap for gap in self._gaps if gap.end >= before]
 
     def lacks(self, windows: Windows, end: int) -> bool:
-        """Whether records of the window are known to be missing. `all` is judged by its last step."""
+        """Whether any of its records are known to be missing. `all` goes by its last step."""
         start = end - (windows.length or windows.every)
         return any(
             gap.start < end and gap.end >= (start if gap.lost else end) for gap in self._gaps

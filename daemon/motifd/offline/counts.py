@@ -1,7 +1,7 @@
 """`count` and `sample`, and any other query algorithm, over the whole of the inputs."""
 
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from motifd.model.errors import InputError, RunError
 from motifd.model.queries import Rounds
@@ -24,12 +24,12 @@ def count_motifs(job: Job, counting: Counting) -> CountResult:
             loaded.graph, loaded.names, memory=loaded.memory, vertices=loaded.vertices
         )
     result = replace(result, passes=result.passes + loaded.name_passes)
-    tally: Any = total(loaded.feeds)
-    read_elsewhere = job.in_place and job.scheduler
-    read = {
-        k: None if read_elsewhere else vars(tally)[k] for k in ("records", "skipped", "rejected")
-    }
-    return CountResult(**vars(result), **read)
+    if job.in_place and job.scheduler:  # Only the workers have read the inputs.
+        return CountResult(**vars(result), records=None, skipped=None, rejected=None)
+    read = total(loaded.feeds)
+    return CountResult(
+        **vars(result), records=read.records, skipped=read.skipped, rejected=read.rejected
+    )
 
 
 def sample_copies(job: Job, counting: Counting, count: int) -> list[Copy]:

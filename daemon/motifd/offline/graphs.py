@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from motifd.intake.inputs import repeatable
-from motifd.model.arrays import Words
+from motifd.model.arrays import Words, plain
 from motifd.model.budget import release_memory
 from motifd.model.errors import InputError
 from motifd.model.graphs import Block, Graph
@@ -82,7 +82,7 @@ class _InputShard:
         for batch in self.feed.batches(threads):
             if not self.turnstile and batch.deleted is not None and batch.deleted.any():
                 raise InputError(f"{self.feed.source.name}: it deletes edges. Pass --op op.")
-            src, dst = (np.require(ends, None, "CW") for ends in (batch.src, batch.dst))
+            src, dst = (plain(ends) for ends in (batch.src, batch.dst))
             yield Block(src, dst, batch.deleted)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from motifd.model.arrays import Smalls, Words
+from motifd.model.arrays import Smalls, Words, plain
 from motifd.model.hashing import below, mix
 from motifd.model.jit import inline, kernel
 
@@ -37,7 +37,7 @@ class Index:
 def pair_keys(src: Words, dst: Words, salt: np.uint64) -> Words:
     """A random word for each pair, the same in both directions."""
     keys = np.empty(len(src), np.uint64)
-    _pair_keys(np.require(src, None, "CW"), np.require(dst, None, "CW"), salt, keys)
+    _pair_keys(plain(src), plain(dst), salt, keys)
     return keys
 
 

@@ -64,7 +64,9 @@ def _convert(value: Any, hint: Any, folder: Path) -> Any:
 
 
 def _cause(error: Exception) -> str:
-    if not (hasattr(error, "errors") and isinstance(error, ValueError)):
+    from pydantic import ValidationError
+
+    if not isinstance(error, ValidationError):
         return explain(error)
     first = error.errors()[0]
     message = first["msg"].removeprefix("Value error, ").replace("Input should", "it should")

@@ -246,7 +246,8 @@ class Core:
                 with suppress(OSError):  # The inflow reports a store that cannot be written.
                     more |= await offload(watch.timeline.tidy, abandon=True)
             for key, note in self._notes.items():
-                if key.startswith("graph:") and note["kept_until"] < self._time.now():
-                    if (name := key.removeprefix("graph:")) not in self.watches:
-                        await offload(partial(self._store.expire, name, FOREVER))
+                kind, _, name = key.partition(":")
+                retired = kind == "graph" and name not in self.watches
+                if retired and note["kept_until"] < self._time.now():
+                    await offload(partial(self._store.expire, name, FOREVER))
             await anyio.sleep(0 if more else 0.25)

@@ -16,6 +16,7 @@ from motifd.monitor.config import Config
 from motifd.service import systemd
 from motifd.service.core import Core
 from motifd.service.sockets import bind_control, bind_http
+from motifd.service.warm_up import warm_up
 from motifd.service.web import Server, control_app, public_app
 from motifd.store.folder import claim
 from motifd.store.store import Store
@@ -29,6 +30,7 @@ def serve(
     """Run until told to stop. Threads may be left behind, so end the process afterwards."""
     signal.signal(signal.SIGHUP, signal.SIG_IGN)
     config = load()
+    warm_up(source.reading for source in config.sources.values())
     with ExitStack() as held:
         if known := config.state_dir.exists():
             held.enter_context(claim(config.state_dir))

@@ -103,10 +103,10 @@ class ByteStream:
                     self._outlet.reject("unreadable", self._refusal, lost=self._key is not None)
                     self.discard()
                     raise InputError(self._refusal) from None
-                if mark is not None and self._key is not None:
-                    if ending or self._reader.resumable:
-                        self._mark = mark
-                        self._outlet.store_mark(self._key, pack_mark(mark, self._reader.state()))
+                storable = ending or self._reader.resumable
+                if storable and mark is not None and self._key is not None:
+                    self._mark = mark
+                    self._outlet.store_mark(self._key, pack_mark(mark, self._reader.state()))
         await anyio.lowlevel.checkpoint_if_cancelled()
 
     def _pump(self, chunks: Iterator[Chunk]) -> bool:

@@ -79,7 +79,7 @@ class Timeline:
             return self.clock.present(self._time.now())
 
     def await_source(self, name: str, *, resumable: bool) -> None:
-        """A source is about to start. One that ran before has been down since the daemon stopped."""
+        """A source is about to start. One that ran before has been down since the last stop."""
         with self._inflow.lock:
             if name in self._known and self._stopped_at is not None:
                 self._coverage.interrupt(name, self._stopped_at, lost=not resumable)

@@ -193,7 +193,7 @@ class Watch:
             if config.windows.length
             else min(self.timeline.clock.origin, end)
         )
-        times = {"start": seconds(start + shift), "end": seconds(end + shift)}
+        times: Json = {"start": seconds(start + shift), "end": seconds(end + shift)}
         shown = asdict(
             WindowResult(
                 **config.shown(result), **times, graph=config.name, alerts=self.alerting.firing

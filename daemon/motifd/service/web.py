@@ -75,7 +75,11 @@ class _Impatient(H11Protocol):
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)
-        self.loop.call_later(_MUTE, lambda: self.cycle or transport.close())
+        self.loop.call_later(_MUTE, self._close_if_mute)
+
+    def _close_if_mute(self) -> None:
+        if not self.cycle:
+            self.transport.close()
 
 
 class Server(uvicorn.Server):

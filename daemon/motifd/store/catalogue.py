@@ -40,7 +40,7 @@ def key_bytes(key: str) -> bytes:
 
 
 class Catalogue:
-    """Safe for many threads. The rollback journal stays in place, so a full disk leaves room for it."""
+    """Safe for many threads. The rollback journal stays in place, to have room on a full disk."""
 
     def __init__(self, path: Path, *, expected: bool) -> None:
         """Raises UnsoundCatalogue if it is damaged, or empty though `expected`."""

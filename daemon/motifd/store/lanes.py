@@ -12,7 +12,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from motifd.model.arrays import Integers, Words
+from motifd.model.arrays import Integers, Words, plain
 from motifd.model.edges import EdgeBatch
 from motifd.model.graphs import Block
 from motifd.model.hashing import mix
@@ -67,7 +67,7 @@ def _unpack(words: Words, width: int, lane: int, src: Words, dst: Words) -> None
 def pack(batch: EdgeBatch, stamps: Integers | None) -> dict[Lane, Words]:
     """The rows of each lane that the batch uses, in input order."""
     keys, lanes = np.empty(len(batch), np.uint64), np.empty(len(batch), np.uint8)
-    _pack(np.require(batch.src, None, "CW"), np.require(batch.dst, None, "CW"), keys, lanes)
+    _pack(plain(batch.src), plain(batch.dst), keys, lanes)
     packed = {}
     for lane in EDGE_LANES:
         chosen = lanes == lane.value

@@ -39,7 +39,6 @@ class Results:
 
     def latest(self, count: int) -> list[dict[str, Any]]:
         """Oldest first."""
-        sql = "SELECT result FROM results WHERE graph = ? AND result IS NOT NULL ORDER BY end DESC LIMIT ?"
-        return [
-            json.loads(text) for (text,) in reversed(self.catalogue.query(sql, self.graph, count))
-        ]
+        sql = "SELECT result FROM results WHERE graph = ? AND result IS NOT NULL"
+        rows = self.catalogue.query(f"{sql} ORDER BY end DESC LIMIT ?", self.graph, count)
+        return [json.loads(text) for (text,) in reversed(rows)]

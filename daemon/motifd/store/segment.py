@@ -30,7 +30,8 @@ def names_among(rows: Words, vertices: Words) -> Words:
     starts = rows[:, 0].searchsorted(vertices)
     lengths = rows[:, 0].searchsorted(vertices, "right") - starts
     offsets = np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
-    return rows.take(offsets + np.arange(len(offsets)), axis=0)
+    chosen: Words = rows.take(offsets + np.arange(len(offsets)), axis=0)
+    return chosen
 
 
 def look_up(segments: Iterable[Segment], vertices: Words) -> dict[int, str]:

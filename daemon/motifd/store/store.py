@@ -1,4 +1,4 @@
-"""The daemon's segments on disk. A segment counts from the commit that names it in the catalogue."""
+"""The daemon's segments on disk. Each counts from the commit that names it in the catalogue."""
 
 import json
 import logging
@@ -58,7 +58,7 @@ class Store:
     def commit(
         self, fresh: Sequence[tuple[str, int, Segment]], marks: Marks, notes: Mapping[str, Any]
     ) -> None:
-        """Add segments, each with its graph and cell, together with the positions they came from."""
+        """Add segments, each with its graph and cell, and the positions that they came from."""
         with self._writing() as written:
             for graph, cell, segment in fresh:
                 written.append((graph, self._write(cell, None, segment, segment.runs)))

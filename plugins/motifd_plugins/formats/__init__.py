@@ -11,7 +11,7 @@ from motifd_plugins.formats.parquet import Parquet
 
 @dataclass(frozen=True)
 class Text:
-    """Lines of JSON or of delimited fields. The one without a name detects all that the others force."""
+    """Lines of JSON or of delimited fields. The nameless one detects what the others force."""
 
     name: str | None = None
 
@@ -23,7 +23,7 @@ class Text:
         return table.detect(head, reading)
 
     def parse(self, lines: bytes, layout: Layout) -> Records:
-        return (jsonl if layout["json"] else table).parse(lines, layout)
+        return jsonl.parse(lines, layout) if layout["json"] else table.parse(lines, layout)
 
     def boundary(self, lines: bytes, layout: Layout) -> int:
         return len(lines) if layout["json"] else table.boundary(lines, layout)

@@ -20,7 +20,7 @@ _WALKS = 4
 def ascending(matches: Matches) -> Flags:
     degrees, vertices = matches.degrees, matches.vertices
     tied = (degrees[:-1] == degrees[1:]) & (vertices[:-1] < vertices[1:])
-    rising: Flags = ((degrees[:-1] < degrees[1:]) | tied).all(axis=0)  # type: ignore[assignment]
+    rising: Flags = ((degrees[:-1] < degrees[1:]) | tied).all(axis=0)
     return rising
 
 
@@ -41,7 +41,8 @@ def keep_assigned(matches: Matches, limits: Sequence[float] | None, task: Task) 
     if limits and len(tested):
         vertices, degrees = matches.vertices[:, tested], matches.degrees[:, tested]
         order = np.lexsort((vertices, degrees), axis=0)
-        vertices, degrees = (np.take_along_axis(rows, order, 0) for rows in (vertices, degrees))
+        vertices = np.take_along_axis(vertices, order, 0)
+        degrees = np.take_along_axis(degrees, order, 0)
         active = yield from _activeness(vertices, degrees, limits)
         assigned = np.take_along_axis(order, least_active_ordering(active, size), 0)
         tested = tested[(assigned == np.arange(size)[:, None]).all(axis=0)]

@@ -61,7 +61,8 @@ class Formulas:
         def by_vertex() -> Floats:
             per_leaf = np.array([comb(size - 1, leaves - 1) for size in sizes], np.float64)
             per_leaf = per_leaf[np.searchsorted(sizes, self.degrees)]
-            return np.add(per_leaf * self.degrees / leaves, self._around(per_leaf))
+            copies: Floats = per_leaf * self.degrees / leaves + self._around(per_leaf)
+            return copies
 
         return self._both(total, by_vertex)
 
@@ -135,7 +136,8 @@ class Formulas:
 
     @cached_property
     def _at_vertices(self) -> Integers:
-        return self._around(np.ones_like(self.degrees), self._on_arcs) // 2
+        twice: Integers = self._around(np.ones_like(self.degrees), self._on_arcs)
+        return twice // 2
 
     def _around(self, values: NDArray[Any], *weights: Smalls) -> NDArray[Any]:
         """For each vertex, the sum over its neighbours of their value times the edge's weights."""

@@ -20,7 +20,7 @@ _TRY_STEPS = 100
 def sample_copies(
     job: Job, motif: Motif, induced: bool, count: int, rng: np.random.Generator
 ) -> Smalls:
-    """The methods take turns with growing budgets. Which one succeeds says nothing of the copies."""
+    """The methods take turns with growing budgets. Which one wins says nothing of the copies."""
     for part in (64, 8, 2):
         for method in (_by_rejection, sample_by_search):
             with suppress(TooMuchWork, *([MemoryError] if method is _by_rejection else [])):
@@ -44,11 +44,13 @@ def _by_rejection(
     if not ways.any(axis=1).all():
         return np.empty((0, motif.size), np.int32)
     keys = graph.juniors().astype(np.int64) << 32 | graph.elders
-    batches, found, budget = [], 0, job.steps
+    batches: list[Smalls] = []
+    found, budget = 0, job.steps
     while not batches or found < count:
         images = np.empty((0, min(_BATCH, 1000 * count << len(batches))), np.int32)
         for at, parent in enumerate(parents):
             job.spend(_TRY_STEPS * images.shape[1] + 5 * len(graph.neighbours))
+            new: Integers | Smalls
             if parent is None:
                 new = rng.choice(len(graph), images.shape[1], p=ways[at] / ways[at].sum())
             else:

@@ -38,7 +38,8 @@ def sample_by_search(
     roots, owner = np.unique(np.searchsorted(reached, picks, "right"), return_inverse=True)
     picks -= (reached[roots] - np.cumsum(found[roots]))[owner]
     copies = np.empty((count, motif.size), np.int32)
-    _search(roots, budget, *lanes[0], picks, copies)
+    lane: tuple[Any, ...] = (*lanes[0], picks, copies)
+    _search(roots, budget, *lane)
     return rng.permutation(copies)[:, np.argsort(plan.order)]
 
 

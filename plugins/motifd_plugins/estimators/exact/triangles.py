@@ -81,7 +81,7 @@ def _count(
                 row, words = rows[elder], (elder >> 6) + 1
                 if 8 * seen < words:
                     for at in range(seen):
-                        total += np.int64(row[own[at] >> 6] >> np.uint64(own[at] & 63)) & 1
+                        total += int(np.int64(row[own[at] >> 6] >> np.uint64(own[at] & 63))) & 1
                 else:
                     for at in range(words):
                         total += popcount(row[at] & mine[at])

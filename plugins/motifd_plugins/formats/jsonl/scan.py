@@ -66,7 +66,7 @@ def _hex(data: Bytes, at: int, end: int) -> int:
 
 @kernel
 def _unescape(data: Bytes, at: int, end: int) -> int:
-    """Rewrite a string as UTF-8 where it stands, which never lengthens it. Returns its end or -1."""
+    """Rewrite a string as UTF-8 in place, which never lengthens it. Returns its end or -1."""
     kept = at
     while at < end:
         code = _hex(data, at, end)
@@ -144,7 +144,10 @@ def _record(data: Bytes, at: int, paths: Words, stack: Words, spans: Integers, l
             at = _skip_blanks(data, at + 1)
         path, item = stack[depth - 1, 0], stack[depth - 1, 1]
         if item:
-            path, stack[depth - 1, 1] = _hashed(path, 48 + min(np.int64(item), 10)), item + U(1)
+            path, stack[depth - 1, 1] = (
+                _hashed(path, 48 + int(np.int64(min(item, U(10))))),
+                item + U(1),
+            )
             continue
         if data[U(at)] != 34:
             return _BROKEN
@@ -152,7 +155,7 @@ def _record(data: Bytes, at: int, paths: Words, stack: Words, spans: Integers, l
         if close < 0:
             return _BROKEN
         for place in range(at + 1, _unescape(data, at + 1, close) if escapes else close):
-            path = _hashed(path, np.int64(data[U(place)]))
+            path = _hashed(path, int(np.int64(data[U(place)])))
         at = _skip_blanks(data, close + 1)
         if data[U(at)] != 58:
             return _BROKEN

@@ -18,7 +18,7 @@ def _decimal(data: Bytes, start: np.uint64) -> tuple[int, np.uint64]:
     """A number that is its own id, or -1, and where its digits end."""
     at, value = start, 0
     while U(data[at]) - U(48) < U(10):
-        value = value * 10 + np.int64(data[at]) - 48
+        value = value * 10 + int(np.int64(data[at])) - 48
         at += U(1)
     plain = at - start - U(1) < U(18) and (data[start] != 48 or at - start == U(1))
     return value if plain else -1, at
@@ -138,6 +138,14 @@ def _header(
     return src_at, dst_at
 
 
+@inline
+def _date_and_hour(data: Bytes, start: int, stop: int, end: int) -> bool:
+    """Whether a field like 2024-01-31 is followed by one like 12:00, which belongs to it."""
+    return bool(
+        stop - start == 10 and stop + 3 < end and data[stop + 3] == 58 and data[start + 4] < 48
+    )
+
+
 @kernel
 def split_lines(
     data: Bytes,
@@ -180,9 +188,8 @@ def split_lines(
             for role in range(4):
                 if columns[role] == column:
                     spans[role, 0, line], spans[role, 1, line] = start, stop
-            if split == 32 and column == columns[2] and stop + 3 < end and data[stop + 3] == 58:
-                if 48 <= data[stop + 1] <= 50 and stop - start == 10 and data[start + 4] < 48:
-                    spans[2, 1, line] = max(_field(data, at, end, split, False)[1], stop)
+            if split == 32 and column == columns[2] and _date_and_hour(data, start, stop, end):
+                spans[2, 1, line] = max(_field(data, at, end, split, False)[1], stop)
         if len(src_name) and (verdict == _BROKEN or not 48 <= data[spans[0, 0, line]] <= 57):
             src_at, dst_at = _header(data, begin, end, split, src_name, dst_name)
             if src_at == columns[0] and dst_at == columns[1]:

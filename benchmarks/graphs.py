@@ -1,0 +1,92 @@
+"""The generated inputs of the benchmarks. Each is written once into the work folder."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+_PART = 1 << 21
+
+
+def rmat(scale, seed=1):
+    """Graph500's R-MAT, in parts: 16 lines a vertex, shuffled ids, repeats and loops left in."""
+    rng = np.random.default_rng(seed)
+    names = rng.permutation(1 << scale)
+    for first in range(0, 16 << scale, _PART):
+        src, dst = np.zeros((2, min(_PART, (16 << scale) - first)), np.int32)
+        for _ in range(scale):
+            coin = rng.random(len(src), np.float32)
+            src = src << 1 | (coin >= 0.76)
+            dst = dst << 1 | ((coin >= 0.57) & (coin < 0.76)) | (coin >= 0.95)
+        yield names[src], names[dst]
+
+
+def distinct(scale):
+    """The same graph with each edge once, in random order."""
+    keys = np.concatenate([np.minimum(*ends) << 32 | np.maximum(*ends) for ends in rmat(scale)])
+    keys.sort()
+    keys = keys[np.diff(keys, prepend=-1) != 0]
+    keys = np.random.default_rng(2).permutation(keys[keys >> 32 != keys & 0xFFFFFFFF])
+    return keys >> 32, keys & 0xFFFFFFFF
+
+
+def _joined(separator, *pieces):
+    texts = (
+        piece if isinstance(piece, str) else pa.array(piece).cast("string") for piece in pieces
+    )
+    return pc.binary_join_element_wise(*texts, separator)
+
+
+def _address(vertices):
+    return _joined(".", "10", vertices >> 16, vertices >> 8 & 255, vertices & 255)
+
+
+def _lines(kind, scale):
+    if kind == "star":
+        leaves = np.random.default_rng(1).permutation(10_000_000) + 1
+        yield _joined(" ", "0", leaves)
+    elif kind in ("distinct", "tenth", "turnstile"):
+        src, dst = distinct(scale)
+        tenth = slice(len(src) // 10)
+        if kind == "turnstile":
+            yield _joined(" ", src, dst, "+")
+            yield _joined(" ", src[tenth], dst[tenth], "-")
+        else:
+            yield (
+                _joined(" ", src, dst)
+                if kind == "distinct"
+                else _joined(" ", src[tenth], dst[tenth])
+            )
+    else:
+        if kind == "zeek":
+            fields = (
+                "ts uid id.orig_h id.orig_p id.resp_h id.resp_p proto service duration conn_state"
+            )
+            yield pa.array(["#separator \\x09", "#fields\t" + fields.replace(" ", "\t")])
+        for src, dst in rmat(scale):
+            yield _LINES[kind](src, dst)
+
+
+_LINES = {
+    "numbers": lambda src, dst: _joined(" ", src, dst),
+    "ipv4": lambda src, dst: _joined(" ", _address(src), _address(dst)),
+    "names": lambda src, dst: _joined("", "host-", src, " host-", dst),
+    "zeek": lambda src, dst: _joined(
+        "\t", "1700000000.123456\tCKmcUPexVMCAAkl6h", _address(src), "51234", _address(dst),
+        "443\ttcp\tssl\t0.163820\tSF",
+    ),
+    "jsonl": lambda src, dst: _joined(
+        "", '{"ts":1700000000.123456,"uid":"CKmcUPexVMCAAkl6h","id.orig_h":"', _address(src),
+        '","id.orig_p":51234,"id.resp_h":"', _address(dst), '","id.resp_p":443,"proto":"tcp"}',
+    ),
+}  # fmt: skip
+
+
+def generated(folder, kind, scale=0):
+    path = folder / f"{kind}-{scale}.el"
+    if not path.exists():
+        with (partial := path.with_suffix(".part")).open("wb") as file:
+            for lines in _lines(kind, scale):
+                ended = _joined("", lines, "\n")
+                file.write(ended.buffers()[2][: pc.sum(pc.binary_length(ended)).as_py()])
+        partial.rename(path)
+    return path
