@@ -1,4 +1,4 @@
-"""A real Alertmanager on loopback. Import the fixture `alertmanager`, and `start` it when due."""
+"""A real Alertmanager on loopback. `start` the fixture `alertmanager` when it is due."""
 
 import json
 import socket

@@ -5,6 +5,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.needs import need
+from tests.processes import Daemon
+
+pytest_plugins = ["tests.alertmanager", "tests.s3_server"]
 
 settings.register_profile(
     "seeded",
@@ -30,3 +33,22 @@ def data():
     folder = Path(__file__).resolve().parents[2] / "shared" / "data"
     need(folder.is_dir(), "the public test data is not at ../shared/data")
     return folder
+
+
+@pytest.fixture
+def daemon(tmp_path):
+    running = Daemon(tmp_path)
+    yield running
+    running.close()
+
+
+@pytest.fixture
+def written(tmp_path):
+    """Writes text or bytes to a new file, and returns its path."""
+
+    def write(content, name=None):
+        path = tmp_path / (name or f"input-{len(list(tmp_path.iterdir()))}")
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write

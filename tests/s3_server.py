@@ -1,4 +1,4 @@
-"""moto's S3 server on loopback. Import the fixture `s3`, which is a fresh bucket."""
+"""moto's S3 server on loopback. The fixture `s3` is a fresh bucket."""
 
 import logging
 import threading

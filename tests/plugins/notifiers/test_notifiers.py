@@ -15,7 +15,6 @@ import trustme
 
 from motifd_plugins.notifiers.alertmanager import Alertmanager
 from motifd_plugins.notifiers.webhook import Webhook
-from tests.alertmanager import alertmanager as alertmanager
 
 both = pytest.mark.parametrize("notifier", [Alertmanager, Webhook])
 

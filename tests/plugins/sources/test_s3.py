@@ -11,7 +11,6 @@ from werkzeug import Response
 
 from motifd_plugins.sources.s3 import S3Source, bucket, poller
 from tests.plugins.sources.sink import MemorySink, read_once, running, until
-from tests.s3_server import s3 as s3
 
 DAY = 86_400
 ROWS = [f"{number} {random.Random(number).randbytes(2500).hex()}" for number in range(2000)]

@@ -1,0 +1,38 @@
+"""Bytes through the reader, as edges by name."""
+
+import json
+
+import numpy as np
+
+from motifd.intake.reader import Reader
+from motifd.model.formats import Reading
+from motifd.model.ids import read_names
+from motifd.registry.plugins import registry
+
+
+def chunks(data, cuts=(), *, restarts=False, **options):
+    reading, formats = Reading(**options), registry().formats
+    reader, found = Reader("in", reading, formats), []
+    bounds = [0, *sorted(cuts), len(data)]
+    try:
+        for start, end in zip(bounds, bounds[1:], strict=False):  # noqa: RUF007
+            found += reader.feed(data[start:end])
+            if restarts:
+                reader = Reader("in", reading, formats, json.loads(json.dumps(reader.state())))
+        return found + list(reader.finish())
+    finally:
+        reader.close()
+
+
+def edges(data, cuts=(), **options):
+    """Each as (src, dst), with its time and whether it deletes where it has those."""
+    found = []
+    for chunk in chunks(data.encode() if isinstance(data, str) else data, cuts, **options):
+        if chunk.rejected:
+            raise ValueError(chunk.fault)
+        batch = chunk.edges
+        names = read_names(batch.names, np.concatenate([batch.src, batch.dst]))
+        columns = [[names[v] for v in ends.tolist()] for ends in (batch.src, batch.dst)]
+        columns += [each.tolist() for each in (batch.times, batch.deleted) if each is not None]
+        found += zip(*columns, strict=True)
+    return found
