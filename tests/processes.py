@@ -77,7 +77,9 @@ class Daemon:
             self.configure(text)
         with (self.folder / "stderr").open("a") as log:
             environment = os.environ | dict(env)
-            self.process = subprocess.Popen([*command, "run", self.config], stderr=log, env=environment)
+            self.process = subprocess.Popen(
+                [*command, "run", self.config], stderr=log, env=environment
+            )
         until(self._ready)
         return self
 

@@ -7,15 +7,17 @@ from typing import Any, TypeVar, cast
 import numba
 
 F = TypeVar("F", bound=Callable[..., Any])
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+"""A kernel cannot allocate, and in return counts no references, which halves a parser's time."""
 
 
 def kernel(function: F) -> F:
     try:
-        return cast(F, numba.njit(function, nogil=True, cache=True, error_model="numpy"))
+        return cast(F, numba.njit(function, cache=True, **_OPTIONS))
     except RuntimeError:  # No folder is writable: compile in each process.
-        return cast(F, numba.njit(function, nogil=True, error_model="numpy"))
+        return cast(F, numba.njit(function, **_OPTIONS))
 
 
 def inline(function: F) -> F:
     """A piece of a kernel, compiled into its callers."""
-    return cast(F, numba.njit(function, inline="always", error_model="numpy"))
+    return cast(F, numba.njit(function, inline="always", **_OPTIONS))

@@ -12,7 +12,8 @@ import typer
 
 from motifd.cli import tables
 from motifd.cli.flags import Json
-from motifd.cli.terminal import prepare_to_compute, set_up_logging
+from motifd.cli.startup import prepare_to_compute
+from motifd.cli.terminal import set_up_logging
 from motifd.model.errors import InputError
 from motifd.model.text import explain, printable
 from motifd.model.units import format_time

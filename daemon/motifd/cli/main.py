@@ -1,5 +1,7 @@
 """The `motifd` command. Each command imports what it needs, so that none waits for the others."""
 
+import atexit
+import gc
 import os
 import sys
 from importlib.metadata import version
@@ -40,6 +42,8 @@ def _start(
 
 def main() -> None:
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    gc.set_threshold(200_000)  # Collections took a third of the time that imports did.
+    atexit.register(gc.freeze)
     try:
         app(prog_name="motifd")
     except BrokenPipeError:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from motifd.cli import flags, tables
-from motifd.cli.terminal import prepare_to_compute
+from motifd.cli.startup import prepare_to_compute
 from motifd.model.errors import InputError, RunError
 from motifd.model.text import printable
 

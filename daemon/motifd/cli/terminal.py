@@ -1,14 +1,11 @@
-"""Standard error: messages, and word of the work that makes a first run slow."""
+"""Messages on standard error."""
 
 import logging
 import os
 import sys
-from typing import Any
 
-from motifd.model.budget import tune_allocator
 from motifd.model.text import printable, redact
 
-log = logging.getLogger(__name__)
 _PRIORITIES = {logging.INFO: 6, logging.WARNING: 4}
 
 
@@ -39,23 +36,3 @@ def set_up_logging(*, daemon: bool = False) -> None:
     handler.stamped = daemon
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
     logging.getLogger("motifd").setLevel(logging.INFO)
-
-
-def prepare_to_compute() -> None:
-    """Call this before numpy loads. Its BLAS threads would only take memory."""
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    tune_allocator()
-    from numba.core import event
-
-    class Announcer(event.Listener):  # type: ignore[misc]
-        said = False
-
-        def on_start(self, _: Any) -> None:
-            if not self.said:
-                self.said = True
-                log.info("compiling kernels for first use; they are cached for later runs")
-
-        def on_end(self, _: Any) -> None:
-            """Nothing needs saying."""
-
-    event.register("numba:compile", Announcer())

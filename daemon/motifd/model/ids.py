@@ -95,12 +95,13 @@ def _trim(data: Bytes, start: int, end: int) -> tuple[int, int]:
 
 
 @kernel
-def _number(data: Bytes, starts: Integers, ends: Integers, ids: Words, fresh: Integers) -> int:
+def _number(
+    data: Bytes, starts: Integers, ends: Integers, ids: Words, fresh: Integers, recent: Words
+) -> int:
     """Fill `ids`, and `fresh` with (row, start, end) of hashed ids not seen just before.
 
     Returns how many are fresh, or -1 - row at the first span that is no id.
     """
-    recent = np.zeros(_RECENT, np.uint64)
     count = 0
     for row in range(len(starts)):
         if starts[row] < 0 or ends[row] > len(data):
@@ -141,7 +142,7 @@ def number_spans(data: Bytes, starts: Integers, ends: Integers) -> tuple[Words, 
     """The ids of the texts `data[start:end]`, trimmed of spaces and quotes, and their name rows."""
     ids = np.empty(len(starts), np.uint64)
     fresh = np.empty((len(starts), 3), np.int64)
-    count = _number(data, starts, ends, ids, fresh)
+    count = _number(data, starts, ends, ids, fresh, np.zeros(_RECENT, np.uint64))
     if count < 0:
         raise ValueError(
             f"row {-count}: a vertex id is empty or longer than {MAX_ID_BYTES:,} bytes. "

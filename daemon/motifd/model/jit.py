@@ -1,5 +1,6 @@
 """How the core's kernels are compiled: serial, free of the GIL, and cached where possible.
 
+A kernel cannot allocate, and in return counts no references, which halves the time of some.
 numba's cache misses edits to a callee in another file. After changing one, delete `__pycache__`.
 """
 
@@ -13,7 +14,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 def kernel(function: F) -> F:
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", _nrt=False)(function)
     with suppress(RuntimeError):  # No folder is writable: compile in each process.
         compiled.enable_caching()
     return cast(F, compiled)

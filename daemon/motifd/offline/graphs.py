@@ -44,17 +44,20 @@ def open_graph(job: Job) -> Iterator[Loaded]:
         yield _in_place(feeds, job.working, on_pass)
         return
     memory, threads = job.working, usable_threads()
-    with Spool(memory // 16) as sorted_, Spool(memory // 16, shared=bool(job.scheduler)) as merged:
-        job.progress.begin("reading", size_of(feeds))
-        segments = load(feeds, sorted_, memory=memory, threads=threads)
-        if any(each.deletes for each in segments) and _times_were_passed_over(feeds):
-            for feed in feeds:
-                feed.reading = replace(feed.reading, times="wanted")
+    with Spool(memory // 5, shared=bool(job.scheduler)) as merged, Spool(memory // 64) as named:
+        with Spool(memory // 4) as sorted_:
+            job.progress.begin("reading", size_of(feeds))
             segments = load(feeds, sorted_, memory=memory, threads=threads)
-        job.progress.begin("merging")
-        snapshot = take_snapshot(segments, merged, memory=memory, threads=threads)
+            if any(each.deletes for each in segments) and _times_were_passed_over(feeds):
+                for feed in feeds:
+                    feed.reading = replace(feed.reading, times="wanted")
+                segments = load(feeds, sorted_, memory=memory, threads=threads)
+            job.progress.begin("merging")
+            snapshot = take_snapshot(segments, merged, memory=memory, threads=threads)
+            segments = [named.keep_segment(each.only_names()) for each in segments]
+            snapshot = replace(snapshot, segments=segments)
         release_memory()
-        memory -= sorted_.held + merged.held
+        memory -= merged.held + named.held
         yield Loaded(snapshot.graph, feeds, snapshot.names, memory, on_pass, snapshot.vertices)
 
 

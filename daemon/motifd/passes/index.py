@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from motifd.model.arrays import Smalls, Words, plain
+from motifd.model.arrays import Integers, Smalls, Words, plain
 from motifd.model.hashing import below, mix
 from motifd.model.jit import inline, kernel
 
@@ -18,9 +18,10 @@ class Index:
     def __init__(self, keys: Words) -> None:
         self.slots = np.empty(len(keys), np.int32)
         """The number of each key that it was built from."""
-        self._table = np.full(3 * len(keys) + 1, -1, np.int32)
         known = np.empty(len(keys), np.uint64)
-        self.keys = known[: _number(keys, self._table, known, self.slots)].copy()
+        count = _number(keys, np.full(2 * len(keys) + 1, -1, np.int32), known, self.slots)
+        self.keys, self._table = known[:count].copy(), np.full(4 * count + 1, -1, np.int32)
+        _number(self.keys, self._table, known, np.empty(count, np.int32))
         self._filter = np.zeros(len(self.keys) // 4 + 512, np.uint64)
         _fill(self.keys, self._filter)
 
@@ -29,6 +30,15 @@ class Index:
 
     def find(self, keys: Words) -> tuple[Smalls, Smalls]:
         """The rows whose keys are known, rising, and the number of each."""
+        if len(keys) < 1024 or np.count_nonzero(np.diff(keys[:1024])) > 512:
+            return self._find(keys)
+        # One column of a sorted block has long runs of one vertex.
+        starts = np.concatenate([[0], np.flatnonzero(keys[1:] != keys[:-1]) + 1, [len(keys)]])
+        rows, slots = np.empty(len(keys), np.int32), np.empty(len(keys), np.int32)
+        count = _expand(starts, *self._find(keys[starts[:-1]]), rows, slots)
+        return rows[:count], slots[:count]
+
+    def _find(self, keys: Words) -> tuple[Smalls, Smalls]:
         rows, slots = np.empty(len(keys), np.int32), np.empty(len(keys), np.int32)
         count = _find(keys, self._filter, self._table, self.keys, rows, slots)
         return rows[:count], slots[:count]
@@ -49,8 +59,7 @@ def _pair_keys(src: Words, dst: Words, salt: np.uint64, keys: Words) -> None:
 
 @inline
 def _spread(key: np.uint64) -> np.uint64:
-    key *= U(0x9E3779B97F4A7C15)
-    return (key ^ key >> U(32)) * U(0xBF58476D1CE4E5B9)
+    return (key ^ key >> U(32)) * U(0x9E3779B97F4A7C15)
 
 
 @inline
@@ -89,19 +98,33 @@ def _fill(keys: Words, bits: Words) -> None:
 def _find(
     keys: Words, bits: Words, table: Smalls, known: Words, rows: Smalls, slots: Smalls
 ) -> int:
-    """The first two loops have no branch, so that their cache misses overlap."""
+    """The first three loops have no branch, so that their cache misses overlap."""
     passed = U(0)
     for row in range(len(keys)):
-        word = _spread(keys[row])
+        word = _spread(keys[U(row)])
         rows[passed] = row
         passed += U(bits[below(word, len(bits))] & _bits(word) == _bits(word))
     for item in range(passed):
         slots[item] = table[below(_spread(keys[U(rows[item])]), len(table))]
+    for item in range(passed):
+        slot = slots[item]
+        slots[item] = slot - (slot + 2) * (known[U(max(slot, 0))] != keys[U(rows[item])])
     count = U(0)
     for item in range(passed):
-        slot, key = slots[item], keys[U(rows[item])]
-        if slot >= 0 and known[U(slot)] != key:
-            slot = table[_place(key, table, known)]
+        slot = slots[item]
+        if slot == -2:  # The key is not in its first place.
+            slot = table[_place(keys[U(rows[item])], table, known)]
         rows[count], slots[count] = rows[item], slot
         count += U(slot >= 0)
+    return int(count)
+
+
+@kernel
+def _expand(starts: Integers, runs: Smalls, found: Smalls, rows: Smalls, slots: Smalls) -> int:
+    """From the runs of equal keys that were found to all their rows."""
+    count = U(0)
+    for item in range(len(runs)):
+        for row in range(starts[runs[item]], starts[runs[item] + 1]):
+            rows[count], slots[count] = row, found[item]
+            count += U(1)
     return int(count)

@@ -41,8 +41,8 @@ class Asked:
         if (np.diff(starts) < np.minimum(self.times, degrees)).any():
             raise Unlucky
         slots = self.index.slots
-        drawn = self.index.keys[slots]
-        _draw(slots, rng.random(len(slots)), degrees, starts, hashes, self.salts, drawn)
+        drawn, used = self.index.keys[slots], np.zeros(len(degrees), np.int32)
+        _draw(slots, rng.random(len(slots)), degrees, starts, hashes, self.salts, used, drawn)
         return drawn
 
 
@@ -142,10 +142,10 @@ def _draw(
     starts: Integers,
     hashes: Words,
     salts: Words,
+    used: Smalls,
     drawn: Words,
 ) -> None:
     """A draw repeats each neighbour drawn so far with chance 1/degree, or else takes the next."""
-    used = np.zeros(len(degrees), np.int32)
     for item in range(len(slots)):
         slot = slots[item]
         if degrees[slot] > 0:

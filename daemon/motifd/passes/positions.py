@@ -27,7 +27,8 @@ class NumberedNeighbours(Gatherer):
     def add(self, block: Block) -> None:
         ends = np.stack([block.src, block.dst], axis=1).ravel()
         rows, slots = self._vertices.find(ends)
-        hits, places = self._wanted.find(_rank(slots, self._seen).view(np.uint64))
+        _rank(slots, self._seen, keys := np.empty(len(slots), np.uint64))
+        hits, places = self._wanted.find(keys)
         self._found[places] = ends[rows[hits] ^ 1]
 
     def state(self) -> Any:
@@ -38,9 +39,7 @@ class NumberedNeighbours(Gatherer):
 
 
 @kernel
-def _rank(slots: Smalls, seen: Integers) -> Integers:
-    keys = np.empty(len(slots), np.int64)
+def _rank(slots: Smalls, seen: Integers, keys: Words) -> None:
     for item, slot in enumerate(slots):
         keys[item] = slot * _RANKS + seen[slot]
         seen[slot] += 1
-    return keys

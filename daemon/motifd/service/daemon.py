@@ -1,5 +1,6 @@
 """The life of the process: claim, start, serve, and stop without losing anything."""
 
+import gc
 import logging
 import resource
 import signal
@@ -55,6 +56,8 @@ def serve(
 
 
 def _tune_process() -> None:
+    gc.freeze()  # Or each full collection walks all of numba, and holds up a scrape.
+    gc.set_threshold(5000)
     sys.setswitchinterval(0.001)  # A scrape takes the GIL many times.
     with suppress(ValueError, OSError):
         most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]

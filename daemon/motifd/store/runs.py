@@ -16,7 +16,7 @@ from motifd.model.graphs import Block
 from motifd.store.lanes import Lane, unpack
 
 BLOCK_ROWS = 4096
-_BLOCKS_A_READ = 16
+_BLOCKS_A_READ = 48
 
 
 class DamageError(RunError):

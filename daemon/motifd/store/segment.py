@@ -1,7 +1,7 @@
 """A segment: the last update of each edge in a span of time, with the names of its vertices."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,6 +23,9 @@ class Segment:
 
     def overlaps(self, start: int, end: int) -> bool:
         return self.first < end and self.last >= start
+
+    def only_names(self) -> "Segment":
+        return replace(self, runs=tuple(run for run in self.runs if run.lane is Lane.NAMES))
 
 
 def names_among(rows: Words, vertices: Words) -> Words:

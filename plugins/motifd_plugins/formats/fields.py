@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from motifd.plugin import Records, edge_batch
-from motifd_plugins.arrays import Bytes, Integers
+from motifd_plugins.arrays import Bytes, Flags, Integers
 from motifd_plugins.formats.columns import Layout
 from motifd_plugins.formats.times import BAD, ORDERS, read_times
 from motifd_plugins.jit import kernel
@@ -46,11 +46,12 @@ def assemble(
     times = deleted = None
     if layout["timed"]:
         _trim(data, spans[2])
-        times = read_times(data, spans[2, 0], spans[2, 1], ORDERS[layout["date_order"]])
+        times = np.full(len(verdicts), BAD)
+        read_times(data, spans[2, 0], spans[2, 1], ORDERS[layout["date_order"]], times)
         verdicts[(verdicts == Verdict.EDGE.value) & (times == BAD)] = Verdict.BAD_TIME
     if spans[3, 1].any():
         _trim(data, spans[3])
-        deleted = _read_ops(data, verdicts, spans[3])
+        _read_ops(data, verdicts, spans[3], deleted := np.zeros(len(verdicts), np.bool_))
     bad = np.flatnonzero(verdicts >= Verdict.BROKEN.value)
     fault = None
     if len(bad):
@@ -139,9 +140,8 @@ def _check_ids(data: Bytes, verdicts: Bytes, spans: Integers, log: bool) -> None
 
 
 @kernel
-def _read_ops(data: Bytes, verdicts: Bytes, spans: Integers) -> np.ndarray:
-    """Whether each line deletes. One that has no such field inserts."""
-    deleted = np.zeros(len(verdicts), np.bool_)
+def _read_ops(data: Bytes, verdicts: Bytes, spans: Integers, deleted: Flags) -> None:
+    """Mark the lines that delete. One that has no such field inserts."""
     for line in range(len(verdicts)):
         if verdicts[line] == 1 and spans[1, line]:
             word, inserts = _word(data, spans[0, line], spans[1, line]), False
@@ -150,4 +150,3 @@ def _read_ops(data: Bytes, verdicts: Bytes, spans: Integers) -> np.ndarray:
                 inserts |= word == _INSERTS[at]
             if not (inserts or deleted[line]):
                 verdicts[line] = Verdict.BAD_OP.value
-    return deleted

@@ -157,11 +157,9 @@ def _date(data: Bytes, start: int, end: int, order: int) -> int:
 
 
 @kernel
-def read_times(data: Bytes, starts: Integers, ends: Integers, order: int) -> Integers:
-    """BAD for a span that is no time between the years 1824 and 2115."""
-    times = np.full(len(starts), BAD)
+def read_times(data: Bytes, starts: Integers, ends: Integers, order: int, times: Integers) -> None:
+    """`times` starts as BAD, and stays so for a span that is no time from 1824 to 2115."""
     for row in range(len(starts)):
         if 0 < ends[row] - starts[row] <= 64:
             time = _number(data, starts[row], ends[row])
             times[row] = time if time != BAD else _date(data, starts[row], ends[row], order)
-    return times

@@ -16,7 +16,9 @@ PACKERS = [gzip.compress, bz2.compress, lzma.compress, zstd.compress]
 
 
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]
+)
 def test_any_encoding_and_line_end_whole_or_byte_by_byte(encoding, end):
     data = TEXT.replace("\n", end).encode(encoding)
     assert edges(data) == edges(data, range(len(data)), restarts=True) == EDGES

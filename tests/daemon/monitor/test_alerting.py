@@ -17,7 +17,9 @@ def firing(counts, **rule):
     for at, count in enumerate(counts):
         value, extra = count if isinstance(count, tuple) else (count, 0)
         reach, standing = (0, extra) if extra in (SHORT, MUTE) else (extra, WHOLE)
-        seen = Observation({} if value is None else {"m": (value, value - reach, value + reach)}, {})
+        seen = Observation(
+            {} if value is None else {"m": (value, value - reach, value + reach)}, {}
+        )
         stored, alerting = json.dumps(alerting.dump()), Alerting(rules, windows)
         alerting.load(json.loads(stored))
         alerting.advance(at * SECOND, seen, standing, lambda _, last: past.get(last))

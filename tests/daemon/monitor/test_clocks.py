@@ -15,7 +15,9 @@ class Scene:
         self.clock, self.now = EventClock(TEN, 2 * SECOND, sources, 0, {}), 0
 
     def hear(self, source, *times):
-        masks = self.clock.admit(source, np.array(times) * SECOND, self.now * SECOND, 10**6 * SECOND)
+        masks = self.clock.admit(
+            source, np.array(times) * SECOND, self.now * SECOND, 10**6 * SECOND
+        )
         return [int(mask.sum()) for mask in masks]
 
     def due(self, wait=0, reading=()):
@@ -77,7 +79,10 @@ def test_arrival_ends_are_multiples_and_missed_ones_are_counted():
 
 def test_lost_records_mark_every_window_and_delayed_ones_swell_one():
     ends = [end * SECOND for end in (10, 20, 30, 40)]
-    for lost, lacking, swollen in (True, [0, 1, 1, 0], [0] * 4), (False, [0, 1, 0, 0], [0, 0, 1, 0]):
+    for lost, lacking, swollen in (
+        (True, [0, 1, 1, 0], [0] * 4),
+        (False, [0, 1, 0, 0], [0, 0, 1, 0]),
+    ):
         coverage = Coverage([])
         coverage.interrupt("a", 15 * SECOND, lost=lost)
         coverage.receive("a")

@@ -43,7 +43,9 @@ def test_as_windows_saves_it(written, tmp_path, encoding):
 
 
 def test_the_shipped_and_documented_configs_are_valid(written):
-    blocks = [b for page in ROOT.glob("docs/*.md") for b in code_blocks(page, "toml") if "window =" in b]
+    blocks = [
+        b for page in ROOT.glob("docs/*.md") for b in code_blocks(page, "toml") if "window =" in b
+    ]
     paths = [*ROOT.glob("config/*.toml"), *map(written, blocks)]
     assert len(paths) > 4
     assert all(load_config(path).graphs for path in paths)

@@ -23,7 +23,8 @@ def test_every_public_file_with_no_options_but_its_own(data):
 
 
 @pytest.mark.parametrize(
-    ("name", "cause"), [("TRUNCATED-soc-Epinions1.txt.gz", "ends early"), ("PGPgiantcompo.graph", "METIS")]
+    ("name", "cause"),
+    [("TRUNCATED-soc-Epinions1.txt.gz", "ends early"), ("PGPgiantcompo.graph", "METIS")],
 )
 def test_public_files_that_must_be_refused(data, name, cause):
     with pytest.raises(ValueError, match=cause):

@@ -14,7 +14,9 @@ def summary(windows):
 
 
 def test_college_messages_by_week_in_any_order(data, written):
-    expected = [tuple(week.values()) for week in json.loads((data / "CollegeMsg.weekly.json").read_text())]
+    expected = [
+        tuple(week.values()) for week in json.loads((data / "CollegeMsg.weekly.json").read_text())
+    ]
     lines = gzip.decompress((data / "CollegeMsg.txt.gz").read_bytes()).splitlines()
     random.Random(1).shuffle(lines)
     for path in data / "CollegeMsg.txt.gz", written(b"\n".join(lines)):
@@ -28,7 +30,11 @@ def test_college_messages_by_week_in_any_order(data, written):
         ("1 2 36037 +", "1m", [(36_000, 36_060, 1, 0)]),
         ("1 2 50 + / 1 2 65 +", "1m", [(0, 60, 1, 0), (60, 120, 1, 0)]),
         ("1 2 50 + / 1 2 65 -", "1m", [(0, 60, 1, 0), (60, 120, 0, 0)]),
-        ("1 2 5 up / 1 2 25 down / 1 2 26 up", "10s", [(0, 10, 1, 0), (10, 20, 0, 0), (20, 30, 1, 0)]),
+        (
+            "1 2 5 up / 1 2 25 down / 1 2 26 up",
+            "10s",
+            [(0, 10, 1, 0), (10, 20, 0, 0), (20, 30, 1, 0)],
+        ),
     ],
 )
 def test_small_cases(written, lines, window, expected):
@@ -52,7 +58,9 @@ def test_a_planted_clique_raises_one_alert_that_names_it(written, estimator):
     draw = random.Random(3)
     steady = (f"{draw.randrange(200)} {draw.randrange(200)} {at // 40}\n" for at in range(60_000))
     path = written("".join(steady) + clique(20, "bad", " 1210"))
-    windows = list(motifd.replay(path, window="50s", time=3, estimator=estimator, error=0.1, seed=1))
+    windows = list(
+        motifd.replay(path, window="50s", time=3, estimator=estimator, error=0.1, seed=1)
+    )
     ((end, alert),) = [(each.end, alert) for each in windows for alert in each.alerts]
     assert end == 1250
     assert alert.baseline * 1.5 < alert.lower <= alert.value <= alert.upper

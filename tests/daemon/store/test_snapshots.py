@@ -30,7 +30,9 @@ def window(store, start, end):
 
 
 def expected(updates, start, end):
-    inside = sorted((u for u in updates if start <= u[2] < end and u[0] != u[1]), key=lambda u: u[2])
+    inside = sorted(
+        (u for u in updates if start <= u[2] < end and u[0] != u[1]), key=lambda u: u[2]
+    )
     last = {tuple(sorted(update[:2])): update[3] for update in inside}
     return sorted(list(pair) for pair, deleted in last.items() if not deleted)
 

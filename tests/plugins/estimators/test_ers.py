@@ -13,18 +13,26 @@ from tests.oracle import MemoryGraph, copies, read_edges, scattered
 def test_the_assignment_equals_enumeration(size):
     active = np.random.default_rng(size).random((2**size, 200)) < 0.5
     active[[mask for mask in range(2**size) if mask.bit_count() in (0, 1, size)]] = True
-    for column, found in zip(active.T, assignment.least_active_ordering(active, size).T, strict=True):
-        fine = (o for o in permutations(range(size)) if column[np.cumsum([1 << v for v in o])].all())
+    for column, found in zip(
+        active.T, assignment.least_active_ordering(active, size).T, strict=True
+    ):
+        fine = (
+            o for o in permutations(range(size)) if column[np.cumsum([1 << v for v in o])].all()
+        )
         assert tuple(found) == next(fine, tuple(range(size)))
 
 
 @pytest.mark.parametrize("size", [3, 4, 5])
 def test_it_is_unbiased_where_prefixes_are_inactive(monkeypatch, size):
     graph = nx.gnp_random_graph(9, 0.7, seed=1)
-    graph.add_edges_from(e for p in range(10, 40, 3) for e in combinations([0, 1, p, p + 1, p + 2], 2))
+    graph.add_edges_from(
+        e for p in range(10, 40, 3) for e in combinations([0, 1, p, p + 1, p + 2], 2)
+    )
     verdicts, choose = [], assignment.least_active_ordering
     monkeypatch.setattr(
-        assignment, "least_active_ordering", lambda *given: verdicts.append(given[0]) or choose(*given)
+        assignment,
+        "least_active_ordering",
+        lambda *given: verdicts.append(given[0]) or choose(*given),
     )
     memory, ers = MemoryGraph(scattered(graph).edges), Ers(degeneracy=2, slack=1.5)
     values = [memory.estimate(ers, f"clique{size}", 20_000, seed).value for seed in range(30)]

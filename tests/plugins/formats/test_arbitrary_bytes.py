@@ -12,8 +12,18 @@ from motifd.model.errors import InputError
 from tests.processes import ROOT
 from tests.reading import chunks
 
-PIECES = [*(bytes([byte]) for byte in b' \t,;|\n\n\n\r"\'\\{}[]:#%-+./019aeT\0\xff\xc2\xa0')]
-PIECES += [b"src", b"dst", b'"src":', b'"dst":', b"\\u00", b"\\ud83d", b"2024-01-02", b" 12:", b"null"]
+PIECES = [*(bytes([byte]) for byte in b" \t,;|\n\n\n\r\"'\\{}[]:#%-+./019aeT\0\xff\xc2\xa0")]
+PIECES += [
+    b"src",
+    b"dst",
+    b'"src":',
+    b'"dst":',
+    b"\\u00",
+    b"\\ud83d",
+    b"2024-01-02",
+    b" 12:",
+    b"null",
+]
 NOISE = st.lists(st.sampled_from(PIECES) | st.binary(max_size=3), max_size=40).map(b"".join)
 HEADS = [
     *(b"", b"1 2 3 +\n", b"a\tb\t3\t-\n", b"src,dst,time,op\n", b"% bip\n", b"%%MatrixMarket\n"),
@@ -32,7 +42,13 @@ def feed(head, noise, options):
 
 def test_no_crash_and_no_read_out_of_bounds():
     cache = ROOT / ".pytest_cache" / "checked-kernels"
-    checked = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(cache), "NUMBA_OPT": "0"}
+    checked = os.environ | {
+        "NUMBA_BOUNDSCHECK": "1",
+        "NUMBA_CACHE_DIR": str(cache),
+        "NUMBA_OPT": "0",
+    }
     script = "import tests.conftest, tests.plugins.formats.test_arbitrary_bytes as t; t.feed()"
-    done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, env=checked, capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=ROOT, env=checked, capture_output=True, text=True
+    )
     assert (done.returncode, done.stderr) == (0, "")

@@ -100,8 +100,20 @@ def test_refusals_name_the_cause(text, options, message):
 @pytest.mark.parametrize(
     "time",
     [
-        *("1704196800", "1704196800.000", "1704196800000", "1704196800000000", str(NOON), "1.7041968e9"),
-        *("2024-01-02T12:00:00Z", "2024-01-02 12:00", "2024/01/02 12:00:00.000000", "20240102T120000Z"),
+        *(
+            "1704196800",
+            "1704196800.000",
+            "1704196800000",
+            "1704196800000000",
+            str(NOON),
+            "1.7041968e9",
+        ),
+        *(
+            "2024-01-02T12:00:00Z",
+            "2024-01-02 12:00",
+            "2024/01/02 12:00:00.000000",
+            "20240102T120000Z",
+        ),
         *("2024-01-02T13:00:00+0100", "2024-01-02T06:30:00-05:30", "2024-01-02+12:00:00.0"),
         *("02.01.2024 12:00", "2 Jan 2024 12:00:00 GMT", "January 2 2024 12:00 PM"),
         "02/Jan/2024:12:00:00 +0000",
@@ -127,7 +139,9 @@ VALUES = st.recursive(
 
 @given(IDS, IDS, VALUES, st.booleans())
 def test_json_paths_equal_the_standard_library(src, dst, other, ascii_only):
-    line = json.dumps({"x": other, "a": {"y": other, "b": src}, "c.d": dst}, ensure_ascii=ascii_only)
+    line = json.dumps(
+        {"x": other, "a": {"y": other, "b": src}, "c.d": dst}, ensure_ascii=ascii_only
+    )
     assert edges(line, src="a.b", dst="c.d") == [(src, dst)] * (src != dst)
 
 

@@ -10,8 +10,8 @@ from math import comb
 import numpy as np
 
 from motifd_plugins.arrays import Floats, Integers, Smalls, Words
+from motifd_plugins.bits import popcount
 from motifd_plugins.estimators.exact.job import Count, Job
-from motifd_plugins.estimators.exact.popcount import popcount
 from motifd_plugins.jit import kernel
 
 _ONE = np.uint64(1)

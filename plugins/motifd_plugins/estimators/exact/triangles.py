@@ -5,8 +5,8 @@ from math import isqrt
 import numpy as np
 
 from motifd_plugins.arrays import Integers, Smalls, Words
+from motifd_plugins.bits import popcount
 from motifd_plugins.estimators.exact.job import Job
-from motifd_plugins.estimators.exact.popcount import popcount
 from motifd_plugins.jit import kernel
 
 _MOST_HUBS = 1 << 13

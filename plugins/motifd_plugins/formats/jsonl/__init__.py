@@ -58,7 +58,8 @@ def parse(lines: bytes, layout: Layout) -> Records:
     ends = line_ends(data)
     verdicts, spans = np.zeros(len(ends), np.uint8), np.zeros((4, 2, len(ends)), np.int64)
     paths = np.array([path_hash(path) if path else 0 for path in layout["paths"]], np.uint64)
-    split_lines(data, ends, paths, "cause" in layout, verdicts, spans)
+    stack = np.empty((MAX_DEPTH, 2), np.uint64)
+    split_lines(data, ends, paths, stack, "cause" in layout, verdicts, spans)
 
     def blame(line: int) -> tuple[int, str]:
         start = int(ends[line - 1]) + 1 if line else 0

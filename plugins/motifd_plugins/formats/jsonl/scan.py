@@ -164,10 +164,15 @@ def _record(data: Bytes, at: int, paths: Words, stack: Words, spans: Integers, l
 
 @kernel
 def split_lines(
-    data: Bytes, ends: Integers, paths: Words, refuse: bool, verdicts: Bytes, spans: Integers
+    data: Bytes,
+    ends: Integers,
+    paths: Words,
+    stack: Words,
+    refuse: bool,
+    verdicts: Bytes,
+    spans: Integers,
 ) -> None:
     """Fill in the verdict and spans of each line. Both arrays start as zeros."""
-    stack = np.empty((MAX_DEPTH, 2), np.uint64)
     for line in range(len(ends)):
         at = _skip_blanks(data, ends[line - 1] + 1 if line else 0)
         if data[at] != 10 and data[at] != 35 and data[at] != 37:

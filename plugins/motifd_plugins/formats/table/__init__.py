@@ -12,7 +12,12 @@ from motifd_plugins.formats.fields import Verdict, assemble, line_ends, quoted
 from motifd_plugins.formats.logs import LOGS
 from motifd_plugins.formats.table.detection import FORMATS, detect
 from motifd_plugins.formats.table.rows import split_row
-from motifd_plugins.formats.table.scan import fold_quoted_lines, number_pairs, prefixed, split_lines
+from motifd_plugins.formats.table.scan import (
+    add_prefix,
+    fold_quoted_lines,
+    number_pairs,
+    split_lines,
+)
 
 __all__ = ["FORMATS", "boundary", "detect", "parse"]
 
@@ -46,7 +51,8 @@ def parse(lines: bytes, layout: Layout) -> Records:
     if len(headers := np.flatnonzero(verdicts == Verdict.NEW_HEADER.value)):
         verdicts[headers[0] :], stop = Verdict.NO_RECORD, int(starts[headers[0]])
     if layout["bipartite"]:
-        data = prefixed(data, spans[1], _RIGHT)
+        data = np.resize(data, 2 * len(data) + len(_RIGHT) * len(ends))
+        add_prefix(data, len(lines), spans[1], _RIGHT)
 
     def blame(line: int) -> tuple[int, str]:
         return int(starts[line]), _cause(lines[starts[line] : ends[line]], layout)

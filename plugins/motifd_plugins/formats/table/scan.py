@@ -3,20 +3,32 @@
 The delimiter 32 stands for any run of spaces and tabs.
 """
 
+import sys
+
 import numpy as np
 
 from motifd_plugins.arrays import Bytes, Integers
+from motifd_plugins.bits import eight_bytes, popcount
 from motifd_plugins.jit import inline, kernel
 
 U = np.uint64
 _NO_RECORD, _EDGE, _NEW_HEADER, _BROKEN = 0, 1, 3, 4  # As in `fields.Verdict`.
 _LONGEST_QUOTE = 1 << 16
+_LITTLE_ENDIAN = sys.byteorder == "little"
 
 
 @inline
 def _decimal(data: Bytes, start: np.uint64) -> tuple[int, np.uint64]:
     """A number that is its own id, or -1, and where its digits end."""
     at, value = start, 0
+    if _LITTLE_ENDIAN and start + U(8) < U(len(data)):  # Eight digits at once, with no branch.
+        word = eight_bytes(data, start) ^ U(0x3030303030303030)
+        others = (word | word + U(0x7676767676767676)) & U(0x8080808080808080)
+        bits = U(popcount(~others & (others - U(1)))) & U(120)
+        word = word << (U(64) - bits) if bits else U(0)
+        word = word * U(10 << 8 | 1) >> U(8) & U(0x00FF00FF00FF00FF)
+        word = word * U(100 << 16 | 1) >> U(16) & U(0x0000FFFF0000FFFF)
+        at, value = start + (bits >> U(3)), int(np.int64(word * U(10_000 << 32 | 1) >> U(32)))
     while U(data[at]) - U(48) < U(10):
         value = value * 10 + int(np.int64(data[at])) - 48
         at += U(1)
@@ -165,7 +177,7 @@ def split_lines(
     A repeat of the header is no record; if `movable`, one with its names elsewhere is a new header.
     If `lenient`, spaces stand in for tabs in a line that has none.
     """
-    last = columns.max()
+    last = max(columns[0], columns[1], columns[2], columns[3])
     for line in range(len(ends)):
         begin, end = ends[line - 1] + 1 if line else 0, ends[line]
         at = begin
@@ -203,19 +215,13 @@ def split_lines(
 
 
 @kernel
-def prefixed(data: Bytes, spans: Integers, prefix: Bytes) -> Bytes:
-    """The data with a prefixed copy of each span added to it. The spans move to their copies."""
-    longer = np.empty(2 * len(data) + len(prefix) * spans.shape[1], np.uint8)
-    filled = 0
-    for byte in data:
-        longer[filled] = byte
-        filled += 1
+def add_prefix(data: Bytes, filled: int, spans: Integers, prefix: Bytes) -> None:
+    """Move each span to a prefixed copy in the room after the `filled` bytes of the data."""
     for line in range(spans.shape[1]):
         start, end = spans[0, line], spans[1, line]
         if end > start:
             spans[0, line] = filled
             for at in range(-len(prefix), end - start):
-                longer[filled] = prefix[at] if at < 0 else data[start + at]
+                data[filled] = prefix[at] if at < 0 else data[start + at]
                 filled += 1
             spans[1, line] = filled
-    return longer
