@@ -24,7 +24,7 @@ class Run:
 
 
 def run(*command, repeats=1):
-    """The median by time. GNU time measures memory, which a forked child would inherit from here."""
+    """The median by time. GNU time measures memory, which a fork would inherit from here."""
     runs = []
     for _ in range(repeats):
         began = time.perf_counter()

@@ -104,7 +104,7 @@ def test_a_failed_motif_has_no_numbers_and_stops_no_other(data):
 
 
 def test_in_place_on_a_turnstile_stream(data):
-    options = {"op": 1, "src": 2, "dst": 3, "in_place": True, "seed": 1}
+    options = {"op": 1, "src": 2, "dst": 3, "in_place": True, "seed": 1, "confidence": 0.999}
     path = data / "munmun_digg.undo.0.1.seq"
     result = motifd.count(path, estimator="fgp", samples=1_000_000, **options)
     assert (result.edges, result.vertices, result.passes) == (76_640, None, 3)

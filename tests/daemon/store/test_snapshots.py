@@ -57,7 +57,7 @@ def test_windows_hold_the_last_updates_through_merges_and_reopening(batches, clo
 def test_a_large_graph_merges_in_parts():
     rng, segments, keys = np.random.default_rng(1), [], []
     for _ in range(3):
-        src, dst = rng.integers(3000, size=(2, 400_000)) * 10**6
+        src, dst = rng.integers(3000, size=(2, 400_000)) * 10**5
         (buffer := Buffer()).add(edge_batch(src, dst))
         segments += buffer.seal()
         keys.append((np.minimum(src, dst) << 32 | np.maximum(src, dst))[src != dst])

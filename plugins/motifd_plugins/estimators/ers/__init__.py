@@ -29,7 +29,7 @@ class Ers:
 
     degeneracy: int | None = None
     """The paper's lambda. By default, the mean over sampled edges of their lower degree."""
-    slack: float = 4.0
+    slack: float = 256.0
     """A prefix of t vertices is active with up to slack * degeneracy^(r-t) completions (tau_t)."""
 
     most_runs: ClassVar[int] = 2
