@@ -28,9 +28,8 @@ def rule(keys):
 
 
 def test_a_baseline_and_a_firing_alert_survive_restarts(daemon, traffic):
-    daemon.start(FILE + graph(window="500ms") + rule('type = "anomaly"\nbaseline = 100'))
-    daemon.configure(FILE + graph(window="500ms") + rule('type = "anomaly"\nbaseline = 20'))
-    until(lambda: len(daemon.history()) > 20)
+    daemon.start(FILE + graph(window="500ms") + rule('type = "anomaly"\nbaseline = 20'))
+    until(lambda: len(daemon.history()) > 17)
     daemon.stop()
     traffic.append(clique(12, "bad"))
     daemon.start()

@@ -53,7 +53,7 @@ def test_a_terminal_gets_progress_and_tables_that_fit(written):
     with subprocess.Popen(command, stdout=theirs, stderr=theirs, env=env):
         os.close(theirs)
         screen = b""
-        with open(ours, "rb", 0) as terminal, suppress(OSError):
+        with os.fdopen(ours, "rb", 0) as terminal, suppress(OSError):
             while piece := terminal.read(4096):
                 screen += piece
     assert b"pass 1" in screen

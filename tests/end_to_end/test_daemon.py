@@ -28,7 +28,7 @@ def test_graphs_share_a_followed_file_and_edges_leave_their_window(daemon):
     assert daemon.counts("ever") == (6, 4)
     daemon.append("4\n")
     assert daemon.counts("ever") == (7, 4)
-    assert "34" not in daemon.get("/metrics").text.split('"')
+    until(lambda: daemon.metric("graph_edges", graph="now") == 7)
     until(lambda: daemon.metric("graph_edges", graph="now") == 0)
     assert daemon.metric("motif_occurrences", graph="now") == 0
     assert daemon.metric("source_records_total") == 7

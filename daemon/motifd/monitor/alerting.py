@@ -10,6 +10,7 @@ from motifd.model.results import Alert, Mover, Result
 from motifd.model.units import seconds
 from motifd.monitor.rules import Interval, Lines, Rule
 from motifd.monitor.windows import Standing, Windows
+from motifd.store.snapshot import FOREVER
 
 TRACKED = 100
 """Vertices of each motif whose counts are kept, to tell which changed."""
@@ -157,8 +158,8 @@ class Alerting:
         return state if state and end - state.confirmed <= self.windows.span else None
 
     def _before(self, end: int, motif: str, past: Past) -> list[Counts]:
-        span = self.windows.span
-        seen = (past(end - (back + 1) * span, end - back * span) for back in range(1, COMPARED + 1))
+        ends = (end - back * self.windows.span for back in range(1, COMPARED + 1))
+        seen = (past(-FOREVER, at) for at in ends)
         return [each.tops[motif] for each in seen if each and motif in each.tops]
 
 

@@ -52,7 +52,7 @@ class Watch:
         self.timeline, self._means = timeline, means
         self.paused: bool = stored.get("paused", False)
         self.error: str | None = None
-        self.evaluations = self.skipped = 0
+        self.evaluations = self.skipped = self._kept = 0
         self.failures: Counter[str] = Counter()
         self.duration: float | None = None
         self._turn, self._scope, self._ended = anyio.Lock(), anyio.CancelScope(), threading.Event()
@@ -242,8 +242,11 @@ class Watch:
         windows = self.config.windows
         with suppress(OSError):  # The inflow reports a store that cannot be written.
             self.results.add(end, trust.typical, seen.counts, seen.tops, shown)
-            if self.evaluations % 16 == 0:
-                history = max(end - _HISTORY * windows.every, -(1 << 62))
-                tops = max(end - (COMPARED + 1) * windows.span, -(1 << 62))
-                oldest = max(min(history, end - self.alerting.reach), -(1 << 62))
-                self.results.prune(tops=tops, results=history, counts=oldest)
+            self._kept += 1
+            if self._kept % 16 == 1:
+                history = end - _HISTORY * windows.every
+                self.results.prune(
+                    tops=end - (COMPARED + 1) * windows.span if trust.typical else history,
+                    results=history,
+                    counts=min(history, end - self.alerting.reach),
+                )

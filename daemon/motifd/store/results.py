@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from motifd.store.catalogue import Catalogue
+from motifd.store.snapshot import FOREVER
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Results:
 
     def prune(self, *, tops: int, results: int, counts: int) -> None:
         """Forget each part of the windows that end before its time."""
+        tops, results, counts = (max(end, -FOREVER) for end in (tops, results, counts))
         with self.catalogue.transaction() as db:
             for part, end in ("tops", tops), ("result", results):
                 where = f"graph = ? AND end < ? AND {part} IS NOT NULL"
@@ -33,7 +35,7 @@ class Results:
         rows = self.catalogue.query(
             "SELECT counts, tops FROM results WHERE graph = ? AND end > ? AND end <= ? "
             "AND typical AND shape = ? ORDER BY end DESC LIMIT 1",
-            *(self.graph, max(after, -(1 << 63)), max(last, -(1 << 63)), self.shape),
+            *(self.graph, max(after, -FOREVER), max(last, -FOREVER), self.shape),
         )
         return (json.loads(rows[0][0]), json.loads(rows[0][1] or "{}")) if rows else None
 
