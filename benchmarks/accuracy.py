@@ -76,7 +76,7 @@ def ers(data):
             )
     for side in 100, 316:
         lattice = nx.convert_node_labels_to_integers(nx.triangular_lattice_graph(side, 2 * side))
-        ((value, *_),) = runs(lattice, range(40), estimator="ers", samples=5000)
+        ((value, *_),) = runs(lattice, range(400), estimator="ers", samples=5000)
         needed = 5000 * (1.96 * value.std() / value.mean() / 0.05) ** 2
         print(f"planar, {lattice.size():,} edges: {needed:,.0f} samples for 5%")
 

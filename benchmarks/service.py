@@ -19,9 +19,8 @@ from tests.processes import TCP, Daemon, graph, until
 @contextmanager
 def running(config):
     with tempfile.TemporaryDirectory() as folder, closing(Daemon(Path(folder))) as daemon:
-        with socket.socket() as feed:
-            daemon.start(config)
-            feed.connect(("127.0.0.1", daemon.feed))
+        daemon.start(config)
+        with socket.create_connection(("127.0.0.1", daemon.feed)) as feed:
             yield daemon, feed
 
 
@@ -50,7 +49,8 @@ def intake(options):
             )
         )
         assert daemon.evaluate()["edges"] == reading.result["edges"]
-        rate = f"{(1 << 24) / seconds / 1e6:.1f}M lines/s, {reading.seconds / seconds:.1f} times `count`"
+        rate = f"{2**24 / seconds / 1e6:.1f}M lines/s, "
+        rate += f"{reading.seconds / seconds:.1f} times `count`"
         row(
             "TCP intake, scale 20, 512MiB",
             f"{seconds:.2f} s, {mebibytes(daemon, 'VmHWM')} MiB",
