@@ -31,6 +31,7 @@ _DATE = re.compile(
     r"[0-9]{4}[-/][0-9]{1,2}[-/][0-9].*|([0-9]{1,2})([-/.])([0-9]{1,2})\2[0-9]{2,4}(?![0-9.]).*"
 )
 _EPOCH = re.compile(r"[1-9][0-9]{8,18}(?:\.[0-9]*)?")
+_SERIAL = re.compile(r"[34][0-9]{4}(?:\.[0-9]+)?")
 _NO_ID = re.compile(r"[-+]|[0-9]{9,}\.[0-9]+")
 
 
@@ -90,7 +91,13 @@ def choose(names: Sequence[str], rows: Rows, reading: Reading) -> Columns:
         found["time"] = _time_by_content(found, rows)
     if found["src"] == found["dst"]:
         raise ValueError("--src and --dst name one column. Give two different ones.")
-    order = reading.date_order or _date_order(_column(rows, found["time"]))
+    times = _column(rows, found["time"])
+    if not reading.time and all(map(_SERIAL.fullmatch, times)) and "." in "".join(times):
+        raise ValueError(
+            f"the time {times[0]} is ambiguous: it looks like a spreadsheet's count of days. "
+            "Save the column as dates, or name it with --time if it does hold Unix seconds."
+        )
+    order = reading.date_order or _date_order(times)
     return Columns(found["src"], found["dst"], found["time"], found["op"], log, order)
 
 
@@ -142,10 +149,12 @@ def _ends_by_content(found: dict[str, int], names: Sequence[str], rows: Rows, fo
     missing = [role for role in ROLES[:2] if found[role] < 0]
     width = len(names) or max(4, *map(len, rows), 0)
     free = [at for at in range(min(width, 200)) if at not in found.values()]
+    full = [row for row in rows if len(row) > 1]
+    free = [at for at in free if not full or any(at >= len(row) or row[at] for row in full)]
     addresses = [at for at in free if _mostly(_ADDRESS, _column(rows, at))]
     if len(addresses) == len(missing):
         free = addresses
-    elif names and len(free) > len(missing):
+    elif names and (len(free) > len(missing) or (len(missing) == 1 and len(names) > 2)):
         others = [
             at
             for at in free

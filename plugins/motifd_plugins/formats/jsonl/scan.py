@@ -16,6 +16,7 @@ _ROOT, _PRIME = 0xCBF29CE484222325, 0x100000001B3
 _ESCAPES = np.zeros(256, np.uint8)
 _ESCAPES[list(b'"\\/bfnrt')] = list(b'"\\/\b\f\n\r\t')
 _NULL, _TRUE, _FALSE = (int.from_bytes(word) for word in (b"null", b"true", b"false"))
+_NAN, _INFINITY = int.from_bytes(b"NaN"), int.from_bytes(b"Infinity")  # As Python writes them.
 
 
 def path_hash(path: str) -> int:
@@ -96,8 +97,8 @@ def _literal(data: Bytes, start: int) -> tuple[int, bool]:
         byte = data[U(at)]
         numeric &= 48 <= byte <= 57 or byte == 45 or byte == 46 or byte == 43 or byte | 32 == 101
         word, at = word << 8 | byte, at + 1
-    fine = (numeric and at > start) or word in (_NULL, _TRUE, _FALSE)
-    return at if fine else -1, word == _NULL
+    fine = (numeric and at > start) or word in (_NULL, _TRUE, _FALSE, _NAN, _INFINITY)
+    return at if fine else -1, word in (_NULL, _NAN)
 
 
 @kernel

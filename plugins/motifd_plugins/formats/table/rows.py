@@ -70,6 +70,8 @@ def count_titles(rows: Rows, apart: Sequence[bool], delimiter: str) -> tuple[int
         filled = [field for field in row if field]
         if len(filled) > 1 and (ids.intersection(row[:2]) or all(map(_NUMERIC.fullmatch, row[:2]))):
             break
+        if len(filled) == 1 and len(row) > 1 and _NUMERIC.fullmatch(filled[0]):
+            break
         if len(filled) < 2:
             titles = at + 1
         elif len(row) == width and not apart[at] and _names_columns(row, body):
