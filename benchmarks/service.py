@@ -93,7 +93,10 @@ def sliding(options):
 
 
 def soak(options):
-    rng, rule = np.random.default_rng(1), '[[graphs.g.alerts]]\nname = "A"\ntype = "anomaly"\n'
+    rng, rule = (
+        np.random.default_rng(1),
+        '[[graphs.g.alerts]]\nname = "A"\nmotif = "triangle"\ntype = "anomaly"\n',
+    )
     config = TCP + graph(window="1s", every="200ms", motifs=["triangle", "cycle4"]) + rule
     with running(config + graph("sampled", window="2s", estimator="guided")) as (daemon, feed):
         began = time.monotonic()

@@ -38,16 +38,17 @@ class Evaluator:
     _warned: bool = False
 
     def evaluate(
-        self, graph: Graph, names: Names, *, memory: int, vertices: int | None = None, salt: int = 0
+        self, graph: Graph, names: Names, *, memory: int, vertices: int | None = None
     ) -> Result:
-        """`salt` sets windows apart, so that one seed does not repeat its luck in each."""
         motifs = self.counting.patterns
         if graph.edges == 0:
-            outcomes = [Outcome(Sized(Estimate(0, 0, 0, exact=True), 0)) for _ in motifs]
+            outcomes = [
+                Outcome(Sized(Estimate(0, 0, 0, exact=True, method="exact"), 0)) for _ in motifs
+            ]
             passes = edges = 0
         else:
-            scheduler = self.scheduler(graph, memory, salt)
-            outcomes = scheduler.run([self._algorithm(m, graph, memory, salt) for m in motifs])
+            scheduler = self.scheduler(graph, memory)
+            outcomes = scheduler.run([self._algorithm(m, graph, memory) for m in motifs])
             edges, passes = scheduler.count_edges(), scheduler.passes
         tops = [self._top(outcome.value) for outcome in outcomes]
         wanted = np.array([vertex for top in tops for vertex, _ in top], np.uint64)
@@ -58,25 +59,25 @@ class Evaluator:
         ]
         return Result(vertices=vertices, edges=edges, passes=passes, motifs=results)
 
-    def scheduler(self, graph: Graph, memory: int, salt: int = 0) -> Scheduler:
+    def scheduler(self, graph: Graph, memory: int) -> Scheduler:
         return Scheduler(
             graph,
             self.executor,
-            seeds=self._seeds(salt, ""),
+            seeds=self._seeds(""),
             memory=memory,
             timeout=self.timeout,
             check=self.check,
             on_pass=self.on_pass,
         )
 
-    def task(self, motif: Motif, graph: Graph, memory: int, salt: int = 0) -> Task:
+    def task(self, motif: Motif, graph: Graph, memory: int) -> Task:
         """With as many samples as fit, when every motif has as many."""
         counting = self.counting
         cost = getattr(counting.method, "sample_bytes", lambda _: _SAMPLE_BYTES)
         each = sum(map(cost, counting.patterns)) * graph.overhead
         return Task(
             motif=motif,
-            rng=np.random.default_rng(self._seeds(salt, motif.name)),
+            rng=np.random.default_rng(self._seeds(motif.name)),
             samples=min(max(memory // each, 100), 1 << 26),
             induced=counting.induced,
             confidence=counting.confidence,
@@ -86,12 +87,12 @@ class Evaluator:
             threads=self.executor.threads,
         )
 
-    def _seeds(self, salt: int, name: str) -> np.random.SeedSequence:
-        key = (salt % (1 << 64), zlib.crc32(name.encode()))
+    def _seeds(self, name: str) -> np.random.SeedSequence:
+        key = [zlib.crc32(name.encode())]
         return np.random.SeedSequence(self.counting.seed, spawn_key=key)
 
-    def _algorithm(self, motif: Motif, graph: Graph, memory: int, salt: int) -> Rounds[Sized]:
-        counting, task = self.counting, self.task(motif, graph, memory, salt)
+    def _algorithm(self, motif: Motif, graph: Graph, memory: int) -> Rounds[Sized]:
+        counting, task = self.counting, self.task(motif, graph, memory)
         if counting.samples is None:
             hint = self._hints.pop(motif.name, None)
             run = yield from to_target(counting.method, task, counting.error, hint)

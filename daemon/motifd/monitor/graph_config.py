@@ -88,6 +88,8 @@ def _bound(rule: Rule, counting: Counting, place: str) -> Rule:
     """With its motif spelled as results name it. A graph's only motif may go without saying."""
     names = [motif.name for motif in counting.patterns]
     motif = rule.motif or (names[0] if len(set(names)) == 1 else "")
+    if not motif:
+        raise InputError(f"{place}motif: this key is missing. {suggest(motif, names)}")
     if motif in counting.motifs:
         motif = Motif.parse(motif).name
     if motif not in names:

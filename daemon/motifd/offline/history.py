@@ -111,7 +111,6 @@ def replay_windows(job: Job, graph: GraphConfig) -> Iterator[WindowResult]:
                     snapshot.names,
                     memory=left,
                     vertices=snapshot.vertices,
-                    salt=end,
                 )
             trust = standing(windows, end, windows.floor(first), snapshot.newest)
             if end == ends[-1] and end - last > windows.span // 10 + median(lulls):

@@ -82,9 +82,7 @@ class Watch:
             first = True
             while True:
                 self.timeline.tick(self._means.reading())
-                end, missed = (
-                    (None, 0) if self.paused and self.timeline.timed else self.timeline.take()
-                )
+                end, missed = self.timeline.take()
                 if end is None or self.paused:
                     self.timeline.busy = False
                     await anyio.sleep(min(self.config.windows.every / SECOND / 10, 0.05))
@@ -229,7 +227,6 @@ class Watch:
                 snapshot.names,
                 memory=means.memory - spool.held,
                 vertices=snapshot.vertices,
-                salt=end if self.timeline.busy else 0,
             )
         release_memory()
         return replace(result, complete=complete), trust
