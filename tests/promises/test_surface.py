@@ -23,7 +23,7 @@ def python_names():
             yield path
             if inspect.isfunction(thing) or dataclasses.is_dataclass(thing):
                 yield f"{path}({', '.join(inspect.signature(thing).parameters)})"
-            for member in vars(thing) if inspect.isclass(thing) and name != "Rounds" else ():
+            for member in list(vars(thing)) if inspect.isclass(thing) and name != "Rounds" else ():
                 if not member.startswith("_") and member not in getattr(
                     thing, "__annotations__", ()
                 ):

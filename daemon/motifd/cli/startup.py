@@ -11,8 +11,9 @@ log = logging.getLogger(__name__)
 
 
 def prepare_to_compute() -> None:
-    """Call this before numpy loads. Its BLAS threads would only take memory."""
+    """Call this before numpy loads. BLAS threads and a second allocator would only take memory."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     tune_allocator()
     _announce_compilation()
     with suppress(ImportError, AttributeError):

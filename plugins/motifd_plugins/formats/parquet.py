@@ -20,7 +20,9 @@ class Parquet:
         import pyarrow.parquet
 
         try:
-            yield from _read(pyarrow.parquet.ParquetFile(file, buffer_size=1 << 20), reading)
+            yield from _read(
+                pyarrow.parquet.ParquetFile(file, buffer_size=1 << 20, pre_buffer=False), reading
+            )
         except (pyarrow.ArrowException, OSError) as error:
             raise ValueError(
                 f"cannot read it as Parquet ({error}). Fetch or write it again."
