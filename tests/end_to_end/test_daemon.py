@@ -1,5 +1,8 @@
 import gzip
+import json
 import os
+import random
+import shutil
 import signal
 import socket
 import stat
@@ -148,3 +151,37 @@ def test_systemd_hears_every_state(daemon):
         assert hears("RELOADING=1") and hears("READY=1")
         daemon.stop()
         assert hears("STOPPING=1")
+
+
+def test_a_shuffled_backlog_on_the_event_clock_gives_every_window(daemon, data):
+    lines = gzip.decompress((data / "CollegeMsg.txt.gz").read_bytes()).decode().splitlines(True)
+    random.Random(1).shuffle(lines)
+    daemon.append("".join(lines[::2]), "a.log")
+    daemon.append("".join(lines[1::2]), "b.log")
+    daemon.start(FILE + graph(window="7d", clock="event"))
+    closed = json.loads((data / "CollegeMsg.weekly.json").read_text())[:-1]
+    until(lambda: len(daemon.history()) == len(closed))
+    found = [
+        (w["start"], w["end"], w["edges"], w["motifs"][0]["estimate"]) for w in daemon.history()
+    ]
+    assert found == [tuple(week.values()) for week in closed]
+    assert all(window["complete"] for window in daemon.history())
+
+
+def test_rotation_and_restarts_read_each_line_once(daemon):
+    def rows(first, end):
+        return "".join(f"x,{n},h{n}\n" for n in range(first, end))
+
+    header, log = "note,src,dst\n", daemon.folder / "a.log"
+    daemon.append(header + rows(0, 100))
+    daemon.start(FILE.replace("*.log", "a.log*") + graph()).evaluate()
+    shutil.copy(log, daemon.folder / "a.log.1")
+    log.write_text(header + rows(100, 103) + "x,10")
+    assert daemon.counts() == (103, 0)
+    assert daemon.metric("source_records_total") == 103
+    daemon.stop()
+    daemon.append("3,h103\n")
+    log.rename(daemon.folder / "a.log.2")
+    daemon.append(header + rows(104, 110))
+    assert daemon.start().counts() == (110, 0)
+    assert daemon.metric("source_records_total") == 7

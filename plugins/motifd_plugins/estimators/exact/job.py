@@ -11,6 +11,7 @@ from motifd_plugins.arrays import Floats, Integers
 from motifd_plugins.estimators.exact.graph import Graph
 
 _SHARES = 128
+_WORTH_A_THREAD = 200_000
 
 
 class TooMuchWork(Exception):
@@ -57,7 +58,7 @@ class Job:
         The verdict does not depend on the number of lanes.
         """
         size, limit = len(self.graph), self.steps
-        shares = min(_SHARES, size)
+        shares = min(_SHARES, size, 8 + len(self.graph.elders) // 256)
 
         def allowed(share: int) -> int:
             return min(limit, limit * 3 * (share + 2) // shares) - (limit - self.steps)
@@ -69,7 +70,8 @@ class Job:
         with ThreadPoolExecutor(len(lanes)) as pool:
             for first in range(0, shares, len(lanes)):
                 batch = range(first, shares)[: len(lanes)]
-                done = list((pool.map if len(lanes) > 1 else map)(work, batch, lanes))
+                heavy = len(lanes) > 1 and limit - self.steps > first * _WORTH_A_THREAD
+                done = list((pool.map if heavy else map)(work, batch, lanes))
                 for share, steps in zip(batch, done, strict=True):
                     if steps > allowed(share):
                         raise TooMuchWork
