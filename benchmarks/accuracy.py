@@ -1,16 +1,14 @@
 """How often intervals hold, and how wide they are. See docs/accuracy.md."""
 
-import argparse
 import json
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from pathlib import Path
 
 import networkx as nx
 import numpy as np
 
 import motifd
-from benchmarks.measure import row
+from benchmarks.measure import main, row
 from motifd.monitor.counting import Counting
 from motifd.monitor.evaluation import Evaluator
 from motifd.offline.graphs import open_graph
@@ -91,12 +89,5 @@ def turnstile(data):
     print(f"turnstile fgp: held for {held} of 20 seeds, mean {np.mean(values):,.0f}")
 
 
-PARTS = {part.__name__: part for part in (intervals, ers, turnstile)}
-
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder of public graphs with expected.json")
-    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
-    arguments = parser.parse_args()
-    for part in arguments.only:
-        PARTS[part](arguments.data)
+    main(__doc__, intervals, ers, turnstile)

@@ -1,16 +1,14 @@
 """False alerts and catches of the default anomaly rule. See docs/alerts.md."""
 
-import argparse
 import tempfile
 from datetime import timedelta
 from itertools import combinations
 from math import comb
-from pathlib import Path
 
 import numpy as np
 
 import motifd
-from benchmarks.measure import row
+from benchmarks.measure import main, row
 from motifd.model.formats import Reading
 from motifd.monitor.counting import Counting
 from motifd.monitor.graph_config import GraphConfig
@@ -79,12 +77,5 @@ def email(data):
         row(label, f"{len(fired)} of {len(days)} days fire, {weekends} of them at weekends")
 
 
-PARTS = {part.__name__: part for part in (steady, bitcoin, email)}
-
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder of public graphs")
-    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
-    arguments = parser.parse_args()
-    for part in arguments.only:
-        PARTS[part](arguments.data)
+    main(__doc__, steady, bitcoin, email)

@@ -84,6 +84,7 @@ _LINES = {
 def generated(folder, kind, scale=0):
     path = folder / f"{kind}-{scale}.el"
     if not path.exists():
+        folder.mkdir(exist_ok=True)
         with (partial := path.with_suffix(".part")).open("wb") as file:
             for lines in _lines(kind, scale):
                 ended = _joined("", lines, "\n")

@@ -1,10 +1,12 @@
 """Timing whole processes, and printing rows of a Markdown table."""
 
+import argparse
 import json
 import subprocess
 import sys
 import time
 from dataclasses import dataclass
+from pathlib import Path
 
 MOTIFD = [sys.executable, "-m", "motifd"]
 
@@ -44,3 +46,14 @@ def count(path, flags="", repeats=3):
 
 def row(*cells):
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def main(description, *parts):
+    """Call each chosen part with the folder of its inputs."""
+    named = {part.__name__: part for part in parts}
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--only", nargs="+", choices=named, default=named)
+    arguments = parser.parse_args()
+    for name in arguments.only:
+        named[name](arguments.folder)

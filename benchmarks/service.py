@@ -1,6 +1,5 @@
 """The daemon's intake, evaluations, scrapes and endurance. See docs/performance.md."""
 
-import argparse
 import os
 import socket
 import tempfile
@@ -12,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.graphs import generated
-from benchmarks.measure import count, row
+from benchmarks.measure import count, main, row
 from tests.processes import TCP, Daemon, graph, until
 
 
@@ -35,8 +34,8 @@ def timed(call):
     return time.perf_counter() - began
 
 
-def intake(options):
-    path = generated(options.work, "numbers", 20)
+def intake(work):
+    path = generated(work, "numbers", 20)
     reading = count(path, "--estimator guided --motif path2 --samples 10")
     with (
         running('memory = "512MiB"\n' + TCP + graph(every="1h")) as (daemon, feed),
@@ -58,9 +57,9 @@ def intake(options):
         )
 
 
-def sliding(options):
-    lines = generated(options.work, "distinct", 20).read_bytes().splitlines(keepends=True)
-    (path := options.work / "window.el").write_bytes(b"".join(lines[:10_000_000]))
+def sliding(work):
+    lines = generated(work, "distinct", 20).read_bytes().splitlines(keepends=True)
+    (path := work / "window.el").write_bytes(b"".join(lines[:10_000_000]))
     steps = [b"".join(lines[at : at + 100_000]) for at in range(10_000_000, 11_500_000, 100_000)]
     del lines
     cold, scrapes, evaluations, done = count(path), [], [], threading.Event()
@@ -92,7 +91,7 @@ def sliding(options):
     )
 
 
-def soak(options):
+def soak(work):
     rng, rule = (
         np.random.default_rng(1),
         '[[graphs.g.alerts]]\nname = "A"\nmotif = "triangle"\ntype = "anomaly"\n',
@@ -117,13 +116,5 @@ def soak(options):
             )
 
 
-PARTS = {part.__name__: part for part in (intake, sliding, soak)}
-
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("work", type=Path, help="a folder for generated graphs")
-    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
-    arguments = parser.parse_args()
-    arguments.work.mkdir(exist_ok=True)
-    for part in arguments.only:
-        PARTS[part](arguments)
+    main(__doc__, intake, sliding, soak)

@@ -20,10 +20,6 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
-def excerpt(text: str, length: int = 60) -> str:
-    return '"' + printable(text[:length]) + ('..."' if len(text) > length else '"')
-
-
 def explain(error: BaseException) -> str:
     """An error as one safe line. The kind is named only where the message may not stand alone."""
     while isinstance(error, BaseExceptionGroup):
