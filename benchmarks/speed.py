@@ -93,7 +93,7 @@ def in_place(options):
                 path, f"{flags} {estimator}" + " --op 3" * (kind == "turnstile"), repeats=1
             )
             passes, lines = each.result["passes"], each.result["records"]
-            cost = f"{passes} passes, {each.seconds / passes / lines * 1e9:.0f} ns a line and pass"
+            cost = f"{passes} passes, {each.seconds / lines * 1e9:.0f} ns a line"
             row(f"`{estimator}` in place, {kind}, {lines / 1e6:.1f}M lines", each, cost)
 
 

@@ -5,25 +5,19 @@ import numpy as np
 from motifd.model.arrays import Integers, Smalls, Words, plain
 from motifd.model.hashing import below, mix
 from motifd.model.jit import inline, kernel
+from motifd.passes.ranks import Ranks
 
 U = np.uint64
 
 
 class Index:
-    """Numbers the distinct keys from 0, in the order in which they first appear.
-
-    A bit filter small enough for the cache turns most other keys away before the table is read.
-    """
+    """Numbers the distinct keys from 0."""
 
     def __init__(self, keys: Words) -> None:
-        self.slots = np.empty(len(keys), np.int32)
+        self._table = Ranks(keys) if Ranks.suits(keys) else _Hashed(keys)
+        self.keys = self._table.keys
+        self.slots = self._table.slots
         """The number of each key that it was built from."""
-        known = np.empty(len(keys), np.uint64)
-        count = _number(keys, np.full(2 * len(keys) + 1, -1, np.int32), known, self.slots)
-        self.keys, self._table = known[:count].copy(), np.full(4 * count + 1, -1, np.int32)
-        _number(self.keys, self._table, known, np.empty(count, np.int32))
-        self._filter = np.zeros(len(self.keys) // 4 + 512, np.uint64)
-        _fill(self.keys, self._filter)
 
     def __len__(self) -> int:
         return len(self.keys)
@@ -40,8 +34,23 @@ class Index:
 
     def _find(self, keys: Words) -> tuple[Smalls, Smalls]:
         rows, slots = np.empty(len(keys), np.int32), np.empty(len(keys), np.int32)
-        count = _find(keys, self._filter, self._table, self.keys, rows, slots)
+        count = self._table.look_up(keys, rows, slots)
         return rows[:count], slots[:count]
+
+
+class _Hashed:
+    """A bit filter that fits the cache turns most other keys away before the table is read."""
+
+    def __init__(self, keys: Words) -> None:
+        self.slots, known = np.empty(len(keys), np.int32), np.empty(len(keys), np.uint64)
+        count = _number(keys, np.full(2 * len(keys) + 1, -1, np.int32), known, self.slots)
+        self.keys, self._table = known[:count].copy(), np.full(4 * count + 1, -1, np.int32)
+        _number(self.keys, self._table, known, np.empty(count, np.int32))
+        self._filter = np.zeros(count // 4 + 512, np.uint64)
+        _fill(self.keys, self._filter)
+
+    def look_up(self, keys: Words, rows: Smalls, slots: Smalls) -> int:
+        return _find(keys, self._filter, self._table, self.keys, rows, slots)
 
 
 def pair_keys(src: Words, dst: Words, salt: np.uint64) -> Words:
