@@ -138,6 +138,7 @@ def test_the_wall_clock_jumps_either_way(daemon):
 
     jump(0)
     daemon.start(FILE + graph(window="1h", every="200ms"), command=[sys.executable, "-c", JUMPING])
+    until(daemon.history)
     for size, lead in (3, 86_400), (4, -86_400):
         daemon.append(clique(size))
         edges, _ = daemon.counts()

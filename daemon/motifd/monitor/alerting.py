@@ -179,9 +179,11 @@ def _may_hide(state: _State, count: Interval, lines: Lines, standing: Standing) 
 def _linger(state: _State, count: Interval, lines: Lines, end: int) -> _State | None:
     """It takes less to go on firing than to start, so that a count near the line does not flap."""
     if state.direction == "rise":
-        beyond, near = count.value > lines.high, count.upper > lines.high * (1 - _NEAR)
+        beyond = count.value > lines.high
+        near = max(count.upper, count.value * (1 + _NEAR)) > lines.high
     else:
-        beyond, near = count.value < lines.low, count.lower < lines.low * (1 + _NEAR)
+        beyond = count.value < lines.low
+        near = min(count.lower, count.value * (1 - _NEAR)) < lines.low
     state.doubts, state.confirmed = 0 if beyond else state.doubts + 1, end
     return state if state.alert and near and state.doubts <= _DOUBTS else None
 

@@ -75,8 +75,10 @@ class ByteStream:
             self.discard()
 
     async def settle(self, *, now: bool) -> None:
-        quiet = anyio.current_time() - self._written >= _QUIET and not self._lock.locked()
-        if self._reader.unsettled and not self._refusal and (now or quiet):
+        """With `now`, it also waits for lines that are being parsed."""
+        busy, quiet = self._lock.locked(), anyio.current_time() - self._written >= _QUIET
+        due = now if busy else self._reader.unsettled and (now or quiet)
+        if due and not self._refusal:
             await self._run(self._reader.settle, None)
             self._written = anyio.current_time()
 
