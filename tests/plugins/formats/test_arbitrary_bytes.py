@@ -31,6 +31,7 @@ HEADS = [
     *(b"#fields\tid.orig_h\tid.resp_h\tts\n", b"sa,da,ts\n", b"PAR1\x15", b"\x1f\x8b", b"\xff\xfe"),
 ]
 OPTIONS = [{}, {"times": "needed"}, {"time": "3"}, {"time": "3", "op": "4"}, {"format": "jsonl"}]
+OPTIONS += [{"op": "1"}, {"op": "3"}]
 
 
 @settings(max_examples=1500)

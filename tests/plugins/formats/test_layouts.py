@@ -160,3 +160,17 @@ def test_parquet_with_nulls_structs_and_timestamps():
     assert sum(chunk.skipped for chunk in chunks(file.getvalue(), **options)) == 1
     with pytest.raises(ValueError, match="Parquet"):
         edges(file.getvalue()[:-5])
+
+
+NUMBERS = st.integers(0, 10**20).map(str) | st.sampled_from(["0", "00", "012", "99999999", "1x"])
+SIGNS = {"+": False, "1": False, "+1": False, "up": False, "-": True, "-1": True, "0": True}
+
+
+@given(
+    st.lists(st.tuples(NUMBERS, NUMBERS, st.sampled_from(list(SIGNS))), max_size=3), st.booleans()
+)
+def test_plain_numbers_and_signs_read_as_any_text_does(rows, sign_first):
+    rows = [("1", "2", "+"), *rows]
+    text = "".join(f"{op} {a} {b}\n" if sign_first else f"{a} {b} {op}\n" for a, b, op in rows)
+    found = edges(text, op="1" if sign_first else "3", format="edgelist")
+    assert found == [(a, b, SIGNS[op]) for a, b, op in rows if a != b]

@@ -21,6 +21,7 @@ from motifd_plugins.formats.table.scan import (
 
 __all__ = ["FORMATS", "boundary", "detect", "parse"]
 
+_USUAL = [0, 1, -1, -1], [0, 1, -1, 2], [1, 2, -1, 0]
 _RIGHT = np.frombuffer(b"right:", np.uint8)
 _ZEEK_HEADER = re.compile(rb"(?m)^#(?:separator |fields\t)")
 
@@ -35,11 +36,13 @@ def parse(lines: bytes, layout: Layout) -> Records:
     stop = None
     if b"#" in lines and (header := _ZEEK_HEADER.search(lines)):
         lines, stop = lines[: header.start()], header.start()
-    if layout["columns"] == [0, 1, -1, -1] and not layout["bipartite"]:
-        pairs = np.empty((2, len(lines) // 4 + 1), np.int64)
-        count = number_pairs(np.frombuffer(lines, np.uint8), ord(layout["delimiter"]), pairs)
+    if layout["columns"] in _USUAL and not layout["bipartite"]:
+        op = layout["columns"][3]
+        pairs = np.empty((2 + (op >= 0), len(lines) // 4 + 1), np.int64)
+        count = number_pairs(np.frombuffer(lines, np.uint8), ord(layout["delimiter"]), op, pairs)
         if count >= 0:
-            return Records(edge_batch(*pairs[:, :count].copy()), count, stop=stop)
+            deleted = pairs[2, :count] > 0 if op >= 0 else None
+            return Records(edge_batch(*pairs[:2, :count].copy(), deleted=deleted), count, stop=stop)
     if layout["log"] and (noise := LOGS[layout["log"]].noise):
         lines = re.sub(noise.encode(), lambda line: b" " * len(line[0]), lines)
     data = np.frombuffer(lines, np.uint8).copy()

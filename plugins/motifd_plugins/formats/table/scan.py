@@ -36,19 +36,44 @@ def _decimal(data: Bytes, start: np.uint64) -> tuple[int, np.uint64]:
     return value if plain else -1, at
 
 
+@inline
+def _sign(data: Bytes, at: np.uint64) -> tuple[int, np.uint64]:
+    """1 for a deletion (- -1 0), 0 for an insertion (+ +1 1) or else -1, and where it ends."""
+    byte = data[at]
+    if byte == 43 or byte == 45:
+        return int(byte == 45), at + U(1) + U(data[at + U(1)] == 49)
+    return 1 if byte == 48 else 0 if byte == 49 else -1, at + U(byte != 10)
+
+
 @kernel
-def number_pairs(data: Bytes, delimiter: int, pairs: Integers) -> int:
-    """Read lines that start with two plain numbers, and count them; -1 if any line is otherwise."""
+def number_pairs(data: Bytes, delimiter: int, op: int, pairs: Integers) -> int:
+    """Read lines that start with two plain numbers, and count them; -1 if any line is otherwise.
+
+    If `op` is 0 or 2, that column holds a sign, which goes into the third row.
+    """
     at, count = U(0), 0
     other = 9 if delimiter == 32 else delimiter
     while at < U(len(data)):
         if data[at] != 35 and data[at] != 37 and data[at] != 10:
+            sign = 0
+            if op == 0:
+                sign, at = _sign(data, at)
+                if data[at] != delimiter and data[at] != other:
+                    return -1
+                at += U(1)
             src, at = _decimal(data, at)
             if src < 0 or (data[at] != delimiter and data[at] != other):
                 return -1
             dst, at = _decimal(data, at + U(1))
-            if dst < 0 or (data[at] != 10 and data[at] != delimiter and data[at] != other):
+            if op == 2:
+                if data[at] != delimiter and data[at] != other:
+                    return -1
+                sign, at = _sign(data, at + U(1))
+            ended = data[at] == 10 or data[at] == delimiter or data[at] == other
+            if dst < 0 or sign < 0 or not ended:
                 return -1
+            if op >= 0:
+                pairs[2, count] = sign
             pairs[0, count], pairs[1, count] = src, dst
             count += 1
         while data[at] != 10:
