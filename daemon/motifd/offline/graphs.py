@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import count, islice
 
 import numpy as np
 
@@ -35,7 +35,7 @@ class Loaded:
 
 @contextmanager
 def open_graph(job: Job) -> Iterator[Loaded]:
-    feeds, passes = job.feeds(), iter(range(1, 1 << 30))
+    feeds, passes = job.feeds(), count(1)
 
     def on_pass() -> None:
         job.progress.begin(f"pass {next(passes)}", size_of(feeds) if job.in_place else None)
@@ -85,8 +85,7 @@ class _InputShard:
         for batch in self.feed.batches(threads):
             if not self.turnstile and batch.deleted is not None and batch.deleted.any():
                 raise InputError(f"{self.feed.source.name}: it deletes edges. Pass --op op.")
-            src, dst = (plain(ends) for ends in (batch.src, batch.dst))
-            yield Block(src, dst, batch.deleted)
+            yield Block(plain(batch.src), plain(batch.dst), batch.deleted)
 
 
 def _in_place(feeds: list[Feed], memory: int, on_pass: Callable[[], None]) -> Loaded:

@@ -155,10 +155,13 @@ class Timeline:
         with self._inflow.lock:
             name, windows, now = self.config.name, self.config.windows, self._time.now()
             settled, done = self.clock.settled(now), self.clock.done
-            needed = min(settled, done) if self.timed or self.busy else settled
             self._coverage.forget(min(settled, done) - windows.span)
-            if not (self.timed or self.busy) and now - done < windows.every:
+            if self.timed or self.busy:
+                needed = min(settled, done)
+            elif now - done < windows.every:
                 needed = now  # No end has passed since the last that was taken up.
+            else:
+                needed = settled
         self._store.expire(name, windows.start(needed))
         # Event time stands still while intake waits, so only open windows can make room.
         if self.timed and self._inflow.problem and self._store.expire(name, windows.start(done)):
