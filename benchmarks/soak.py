@@ -1,7 +1,7 @@
 """Whether memory, open files and the store level off in a long run. See docs/performance.md.
 
-IPFIX and a firewall's syslog feed the network preset. Hosts keep coming and going, and one scans
-every five minutes.
+IPFIX and a firewall's syslog feed the network preset. Hosts come and go fast enough to fill the
+rules' memory of hosts within minutes, and one scans every five minutes.
 """
 
 import argparse
@@ -30,15 +30,17 @@ listen = "tcp://FEED"
 """
 LINE = "<4>Mar 14 10:05:00 gw kernel: IN=eth0 SRC={} DST={} PROTO=TCP SPT=51234 DPT=443\n"
 TICK, FLOWS, LINES = 0.05, 200, 50
+SCANNERS = 255 << 16
+IPV6 = int(ip_address("2001:db8::"))
 
 
 def pairs(rng, tick, size):
-    """Clients and servers among 2,000 hosts, of which ten are replaced each second."""
+    """Clients and servers among 2,000 hosts, of which 200 are replaced each second."""
     hosts = np.stack(
-        [rng.integers(50, 2000, size) + tick // 2, rng.integers(50, size=size)], axis=1
+        [rng.integers(50, 2000, size) + 10 * tick, rng.integers(50, size=size)], axis=1
     )
     if tick % 6000 >= 5900:
-        hosts[:, 1] = 60_000 + tick // 6000
+        hosts[:, 1] = SCANNERS + tick // 6000
     return hosts + (10 << 24)
 
 
@@ -61,7 +63,7 @@ def soak(daemon, port, minutes):
             flows = a_set(256, pairs(rng, tick, FLOWS).astype(">u4").tobytes())
             router.send(message(10, template(10, 256, PAIR), flows, sequence=tick * FLOWS))
             ends = pairs(rng, tick, LINES).tolist()
-            lines = (LINE.format(f"2001:db8::{a & 0xFFFF:x}", ip_address(b)) for a, b in ends)
+            lines = (LINE.format(ip_address(IPV6 + a), ip_address(b)) for a, b in ends)
             firewall.sendall("".join(lines).encode())
             time.sleep(max(began + (tick + 1) * TICK - time.monotonic(), 0))
             if (minute := int(time.monotonic() - began) // 60) > reported:

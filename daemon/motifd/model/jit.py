@@ -64,7 +64,7 @@ def inline(function: F) -> F:
 
 def interpret_small_inputs() -> None:
     """From now on, spare the first few seconds of work the compiling of kernels."""
-    folder = cache_folder(kernel(interpret_small_inputs))
+    folder = cache_folder()
     interpreter.ALLOWANCE.grant(folder and folder / "interpreted")
 
 

@@ -79,6 +79,9 @@ def is_cached(compiled: Any) -> bool:
     )
 
 
-def cache_folder(compiled: Any) -> Path | None:
-    cache = getattr(compiled, "_cache", None)
-    return Path(cache.cache_path) if isinstance(cache, _LeanCache) else None
+def cache_folder() -> Path | None:
+    """Where numba keeps the code of this package's functions, if any folder is writable."""
+    try:
+        return Path(FunctionCache(cache_folder).cache_path)
+    except RuntimeError:
+        return None

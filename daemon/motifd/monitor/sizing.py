@@ -31,9 +31,19 @@ def relative_error(estimate: Estimate) -> float:
     return reach / estimate.value if estimate.value > 0 else float("inf") if reach else 0
 
 
-def samples_needed(run: Sized, error: float, margin: float = 1.3) -> int:
-    """Few hits say little about how many more it takes, so one step is at most 200-fold."""
+def samples_needed(
+    run: Sized, error: float, *, after_pilot: bool = False, is_last: bool = False
+) -> int:
+    """Few hits say little about how many more it takes, so one step is at most 200-fold.
+
+    The last run allowed gets the widest margin, and one after a large, precise pilot the least.
+    """
     reach, found = relative_error(run.estimate), run.estimate
+    margin = 1.3
+    if is_last:
+        margin = 2
+    elif after_pilot and run.samples > 5 * PILOT and reach < _NARROW:
+        margin = 1.2
     if run.samples > PILOT and reach < _NARROW:  # Its lean to one side fades faster than its width.
         reach = (found.upper - found.lower) / 2 / (found.value or 1)
     factor = min(reach / error, 1e6) ** 2 * margin
@@ -63,6 +73,5 @@ def to_target(estimator: Estimator, task: Task, error: float, hint: int | None) 
         met = relative_error(run.estimate) <= error
         if run.estimate.exact or not runs or (not trial and (met or step.capped)):
             return run
-        is_sure = run.samples > 5 * PILOT and relative_error(run.estimate) < _NARROW
-        wanted = samples_needed(run, error, 2 if runs <= 1 else 1.2 if trial and is_sure else 1.3)
+        wanted = samples_needed(run, error, after_pilot=trial, is_last=runs <= 1)
         pilot, trial = run.estimate, False

@@ -1,7 +1,7 @@
 """Edge batches on their way to becoming segments."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
@@ -57,14 +57,11 @@ class Buffer:
                 if panes:
                     self._count(cells[cell], lane, rows, panes, step)
                 cells[cell][lane] = distinct(lane, rows)
-        if not panes and len(names) and not cells:  # The edges of these names may come later.
-            return [self._segment({}, self.time, names, False)]
-        pick_names = len(cells) > 1 or (
-            bool(panes) and any(Lane.WIDE not in c for c in cells.values())
-        )
-        return [
-            self._segment(cells[cell], earliest[cell], names, pick_names) for cell in sorted(cells)
-        ]
+        if not panes and len(names):  # All names are kept, as the edges of some may come later.
+            cells[0][Lane.NAMES] = np.ascontiguousarray(names)
+        elif panes:
+            _share_names(names, cells.values())
+        return [self._segment(cells[cell], earliest.get(cell, self.time)) for cell in sorted(cells)]
 
     def _count(
         self, lanes: dict[Lane, Words], lane: Lane, rows: Words, panes: Panes, step: int
@@ -84,9 +81,7 @@ class Buffer:
             pieces = [stamped(lane, rows, 0) for rows in pieces]
         return np.concatenate(pieces)
 
-    def _segment(
-        self, lanes: dict[Lane, Words], earliest: int, names: Words, pick_names: bool
-    ) -> Segment:
+    def _segment(self, lanes: dict[Lane, Words], earliest: int) -> Segment:
         edges = ((lane, lanes[lane]) for lane in EDGE_LANES if lane in lanes)
         stamps = [stamps_of(rows) for lane, rows in edges if rows.shape[1] > lane.width]
         deletes = any((column & 1).any() for column in stamps)
@@ -95,13 +90,18 @@ class Buffer:
             first = earliest
             last = max(int(column.max()) for column in stamps) >> 1
             shift = 0
-        if not pick_names:
-            lanes[Lane.NAMES] = np.ascontiguousarray(names)
-        elif Lane.WIDE in lanes:
-            ends = np.concatenate(unpack(Lane.WIDE, lanes[Lane.WIDE])[:2])
-            lanes[Lane.NAMES] = names_among(names, distinct_words(ends))
         runs = tuple(Run.of(lane, rows) for lane, rows in lanes.items() if len(rows))
         return Segment(runs, first, last, deletes, shift)
+
+
+def _share_names(names: Words, cells: Collection[dict[Lane, Words]]) -> None:
+    """Give each pane the names of its vertices, so that it can outlive the others."""
+    for lanes in (each for each in cells if Lane.WIDE in each):
+        if len(cells) == 1:
+            lanes[Lane.NAMES] = np.ascontiguousarray(names)
+        else:
+            ends = np.concatenate(unpack(Lane.WIDE, lanes[Lane.WIDE])[:2])
+            lanes[Lane.NAMES] = names_among(names, distinct_words(ends))
 
 
 def _by_pane(rows: Words, panes: Panes | None) -> Iterator[tuple[int, Words]]:
