@@ -18,7 +18,7 @@ from motifd.model.text import printable, suggest
 from motifd.model.units import parse_size
 from motifd.monitor.graph_config import GraphConfig, SourceOptions, graph_config
 from motifd.registry.plugins import registry
-from motifd.registry.settings import build, keys_of
+from motifd.registry.settings import build, keys_of, naming
 
 Table = dict[str, Any]
 READING_KEYS = [k for k in keys_of(Options) if k not in ("times", "optional_times", "traffic")]
@@ -165,10 +165,8 @@ def parse_address(text: str) -> tuple[str, int]:
 
 
 def _at(place: str, parse: Any, *arguments: Any) -> Any:
-    try:
+    with naming(place):
         return parse(*arguments)
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def _source(table: Table, place: str, folder: Path) -> SourceConfig:

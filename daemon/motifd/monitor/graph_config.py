@@ -17,7 +17,7 @@ from motifd.monitor.counting import Counting
 from motifd.monitor.presets import PRESETS
 from motifd.monitor.rules import Rule
 from motifd.monitor.windows import Windows
-from motifd.registry.settings import build, keys_of
+from motifd.registry.settings import build, keys_of, naming
 from motifd.store.panes import Panes
 
 _AS_WRITTEN = "text"
@@ -48,8 +48,6 @@ class _Keys:
             raise ValueError('lateness is for the event clock. Set clock = "event", or remove it.')
         if self.timeout == timedelta(0):
             raise ValueError("timeout cannot be zero. Leave it out for the default.")
-        Windows.parse(self.window, self.every)
-        parse_span(self.lateness or "0s")
 
 
 class SourceOptions(NamedTuple):
@@ -82,10 +80,8 @@ class GraphConfig:
     def with_novel(self, span: str) -> "GraphConfig":
         if self.windows.length is None:
             raise InputError('novel: nothing comes before the window "all". Give it a length.')
-        try:
+        with naming("novel"):
             novel = parse_span(span)
-        except InputError as error:
-            raise InputError(f"novel: {error}") from None
         if not novel:
             raise InputError(
                 'novel: it cannot be zero. Give a span such as "14d", or leave it out.'
@@ -155,7 +151,10 @@ def graph_config(name: str, table: Mapping[str, Any], place: str) -> GraphConfig
     shared = keys_of(Counting)
     keys = build(_Keys, {k: v for k, v in table.items() if k not in shared}, place, also=shared)
     counting = build(Counting, {"top": 10} | {k: table[k] for k in shared if k in table}, place)
-    windows = Windows.parse(keys.window, keys.every)
+    try:
+        windows = Windows.parse(keys.window, keys.every)
+    except InputError as error:
+        raise InputError(f"{place}{error}") from None
     rules: dict[str, Rule] = {}
     for number, alert in enumerate(keys.alerts, 1):
         here = f"{place}alerts[{number}]."
@@ -166,7 +165,8 @@ def graph_config(name: str, table: Mapping[str, Any], place: str) -> GraphConfig
             raise InputError(f"{here}name: another alert is named {rule.name!r}. Rename one.")
         if rule.season and rule.season.total_seconds() * SECOND < windows.span:
             raise InputError(f"{here}season: it is shorter than the window. Use a longer one.")
-    lateness = parse_span(keys.lateness or "30s") if keys.clock == "event" else None
+    with naming(f"{place}lateness"):
+        lateness = parse_span(keys.lateness or "30s") if keys.clock == "event" else None
     timeout = keys.timeout.total_seconds() if keys.timeout else max(10 * windows.every / SECOND, 60)
     sources = list(dict.fromkeys(keys.sources))
     try:

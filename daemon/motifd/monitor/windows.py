@@ -5,6 +5,7 @@ from enum import Enum, auto
 
 from motifd.model.errors import InputError
 from motifd.model.units import SECOND, format_span, parse_span
+from motifd.registry.settings import naming
 from motifd.store.snapshot import FOREVER
 
 
@@ -18,11 +19,8 @@ class Windows:
 
     @classmethod
     def parse(cls, window: str, every: str | None) -> "Windows":
-        length = None if window.strip().lower() == "all" else parse_span(window)
-        step = parse_span(every) if every else 60 * SECOND if length is None else length
-        if min(step, step if length is None else length) < SECOND // 1000:
-            raise InputError('window and every must be 1ms or longer. Use a span such as "1m".')
-        return cls(length, step)
+        length = None if window.strip().lower() == "all" else _span("window", window)
+        return cls(length, _span("every", every) if every else length or 60 * SECOND)
 
     @property
     def span(self) -> int:
@@ -39,6 +37,13 @@ class Windows:
         return (
             f"{format_span(self.length) if self.length else 'all'} every {format_span(self.every)}"
         )
+
+
+def _span(key: str, text: str) -> int:
+    with naming(key):
+        if (span := parse_span(text)) < SECOND // 1000:
+            raise InputError('it must be 1ms or longer. Use a span such as "1m".')
+    return span
 
 
 class WindowQuality(Enum):

@@ -2,7 +2,8 @@
 
 import dataclasses
 import inspect
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
 from typing import Any, TypeVar, get_args, get_type_hints
@@ -12,6 +13,15 @@ from motifd.model.text import explain, printable, suggest
 from motifd.model.units import parse_span
 
 T = TypeVar("T")
+
+
+@contextmanager
+def naming(key: str) -> Iterator[None]:
+    """Put the key in front of the message of an InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from None
 
 
 def keys_of(cls: type) -> list[str]:
