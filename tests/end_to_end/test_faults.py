@@ -68,6 +68,16 @@ def test_a_disk_that_takes_no_writes_pushes_back_and_recovers(daemon):
     assert daemon.counts() == (4953, 161_701)
 
 
+def test_pause_and_stop_say_that_the_disk_takes_no_writes(daemon):
+    daemon.start(FILE + graph()).counts()
+    resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (2000, resource.RLIM_INFINITY))
+    daemon.append(clique(100))
+    until(lambda: daemon.metric("store_full"))
+    assert "a restart undoes that" in daemon.call("pause", graph="g")["message"]
+    assert "could not be stored" in daemon.cli("stop", status=1).stderr
+    assert daemon.process.wait(20) == 1
+
+
 def test_a_store_over_its_limit_waits_until_the_window_has_passed(daemon):
     daemon.start('store_limit = "200KiB"\n' + FILE + graph(window="3s", every="500ms"))
     daemon.append(clique(200))

@@ -15,7 +15,7 @@ from motifd.model.units import format_count
 from motifd.service.api.listeners import reachable
 
 _DEFAULT = Path("/var/lib/motifd/control.sock")
-_STOP_TIMEOUT = 30
+_TIMEOUT = 30
 Socket = Annotated[
     Path, typer.Option(envvar="MOTIFD_SOCKET", metavar="PATH", help="The daemon's control socket.")
 ]
@@ -30,7 +30,7 @@ def _call(
 ) -> None:
     import httpx
 
-    timeout = httpx.Timeout(None if command in ("evaluate", "reload") else 30, connect=5)
+    timeout = httpx.Timeout(None if command in ("evaluate", "reload") else _TIMEOUT, connect=5)
     try:
         with reachable(socket) as path:
             transport = httpx.HTTPTransport(uds=path, verify=False)
@@ -38,6 +38,8 @@ def _call(
                 response = client.post(f"http://motifd/{command}", json=asked)
         answer = response.json()
     except (httpx.HTTPError, OSError, ValueError) as error:
+        if command == "stop" and isinstance(error, httpx.ReadTimeout):
+            raise _still_running(socket) from None
         raise RunError(
             f"{socket}: no daemon answers ({error}). Start one, or name its socket with --socket "
             "or MOTIFD_SOCKET: it is control.sock in the config's state_dir. "
@@ -48,6 +50,13 @@ def _call(
     if response.is_error:
         raise (InputError if response.status_code == 400 else RunError)(answer["error"])
     (tables.print_json if json else show)(answer)
+
+
+def _still_running(socket: Path) -> RunError:
+    return RunError(
+        f"{socket}: the daemon has not stopped cleanly after {_TIMEOUT} s. "
+        "It may still be storing records. Check its log before you start another."
+    )
 
 
 def _print_message(answer: dict[str, Any]) -> None:
@@ -132,14 +141,11 @@ def reload(socket: Socket = _DEFAULT, json: Json = False) -> None:
 
 def stop(socket: Socket = _DEFAULT, json: Json = False) -> None:
     """Store everything that was received, and stop the daemon."""
+    deadline = time.monotonic() + _TIMEOUT
     _call("stop", socket, json, _print_message)
-    deadline = time.monotonic() + _STOP_TIMEOUT
     while socket.exists():
         if time.monotonic() >= deadline:
-            raise RunError(
-                f"{socket}: the daemon has not stopped cleanly after {_STOP_TIMEOUT} s. "
-                "It may still be storing records. Check its log before you start another."
-            )
+            raise _still_running(socket)
         time.sleep(0.05)
 
 

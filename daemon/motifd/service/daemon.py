@@ -13,7 +13,7 @@ from typing import Any
 import anyio
 
 from motifd.model.budget import release_memory
-from motifd.model.errors import InputError, RunError
+from motifd.model.errors import InputError
 from motifd.monitor.config import Config
 from motifd.service.api.listeners import bind_control, bind_http, link_to
 from motifd.service.api.web import Server, control_app, public_app
@@ -45,14 +45,12 @@ def serve(
         held.callback(store.close)
         _tune_process()
 
-        async def main() -> bool:
+        async def main() -> None:
             manager = Manager(config, load, store, link_to(public), on_result)
-            return await _run(manager, public, control)
+            await _run(manager, public, control)
+            await manager.wait_until_stopped()
 
-        if not anyio.run(main):
-            raise RunError(
-                f"{config.state_dir}: the last records could not be stored. Free some space."
-            )
+        anyio.run(main)
         log.info("stopped")
 
 
@@ -66,7 +64,7 @@ def _tune_process() -> None:
         resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
 
 
-async def _run(manager: Manager, public: socket.socket, control: socket.socket) -> bool:
+async def _run(manager: Manager, public: socket.socket, control: socket.socket) -> None:
     servers = Server(public_app(manager), public), Server(control_app(manager), control)
     async with anyio.create_task_group() as group:
         group.start_soon(_handle_signals, manager)
@@ -81,11 +79,10 @@ async def _run(manager: Manager, public: socket.socket, control: socket.socket) 
             log.info("serving %s, control socket %s", manager.url, manager.config.control_socket)
             await manager.stopping.wait()
             systemd.notify("STOPPING=1")
-            stored = await manager.stop()
+            await manager.stop()
             for server in servers:
                 server.should_exit = True
         group.cancel_scope.cancel()
-    return stored
 
 
 async def _handle_signals(manager: Manager) -> None:

@@ -9,7 +9,7 @@ import anyio
 from anyio.abc import TaskGroup
 
 from motifd.model.budget import working_memory
-from motifd.model.errors import InputError
+from motifd.model.errors import InputError, RunError
 from motifd.model.read_memory import POOL
 from motifd.model.text import explain
 from motifd.model.units import MIB, SECOND
@@ -74,7 +74,8 @@ class Manager:
         self._routers = {
             name: self._new_router(name, feed) for name, feed in stored.sources.items()
         }
-        self.stopping = anyio.Event()
+        self.stopping, self._stopped = anyio.Event(), anyio.Event()
+        self._is_all_stored = False
         self.reload_error: str | None = None
         """Why the last reload was refused."""
         self._reloading, self._began = anyio.Lock(), anyio.current_time()
@@ -127,13 +128,22 @@ class Manager:
             finally:
                 systemd.notify("READY=1")
 
-    async def stop(self) -> bool:
-        """Returns whether all that was received is stored."""
+    async def stop(self) -> None:
+        """Stop the graphs and sources, and make the last commit."""
         async with self._reloading:
             for graph in self.graphs.runners.values():
                 graph.stop()
             await self._stop_sources(list(self.sources))
-            return await self.resources.committer.commit()
+            self._is_all_stored = await self.resources.committer.commit()
+        self._stopped.set()
+
+    async def wait_until_stopped(self) -> None:
+        """Raises RunError unless all that was received is stored."""
+        await self._stopped.wait()
+        if not self._is_all_stored:
+            raise RunError(
+                f"{self.config.state_dir}: the last records could not be stored. Free some space."
+            )
 
     async def _apply(self, config: Config) -> None:
         """Parts whose config is unchanged go on undisturbed."""

@@ -89,9 +89,12 @@ async def _set_paused(manager: Manager, graph: str | None, paused: bool) -> Any:
         if runner.monitor.paused and not paused:
             runner.stats.last_scheduled = manager.resources.now().wall / SECOND
         runner.monitor.paused = paused
-    await manager.resources.committer.commit()
+    is_stored = await manager.resources.committer.commit()
     names = ", ".join(runner.config.name for runner in runners)
-    return {"message": f"{'paused' if paused else 'resumed'} {names}"}
+    message = f"{'paused' if paused else 'resumed'} {names}"
+    if not is_stored:
+        message += ", but a restart undoes that until the store can be written. Free some space."
+    return {"message": message}
 
 
 async def _reload(manager: Manager) -> Any:
@@ -100,7 +103,9 @@ async def _reload(manager: Manager) -> Any:
 
 
 async def _stop(manager: Manager) -> Any:
+    """It answers after the last commit, so that the command fails if that did."""
     manager.stopping.set()
+    await manager.wait_until_stopped()
     return {"message": "stopping"}
 
 
