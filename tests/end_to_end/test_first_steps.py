@@ -1,10 +1,11 @@
-"""What `inspect`, `replay` and `init` tell someone who tries them on a first log."""
+"""What `inspect`, `replay`, `init` and `check` tell someone who tries them on a first log."""
 
 import struct
 
 import pytest
 
 from tests.commands import run
+from tests.processes import FILE, graph
 
 
 def inspected(path):
@@ -55,3 +56,18 @@ def test_replay_says_when_the_log_is_too_short_for_its_rules(an_hour):
 def test_init_says_what_to_change_for_systemd(an_hour, tmp_path):
     assert run("init", an_hour, "--output", tmp_path / "m.toml").status == 0
     assert "systemd unit, remove state_dir" in (tmp_path / "m.toml").read_text()
+
+
+@pytest.mark.parametrize(
+    ("path", "warns"),
+    [
+        *((path, False) for path in ("a[1]/b.log", "a[1]", "a[1]/*.log", "*/b.*", "**/b.log")),
+        *((path, True) for path in ("b.log", "no/*.log", "a[1]/*.gz", "a[1]/b.log/c", "empty/**")),
+    ],
+)
+def test_check_warns_of_a_path_that_matches_no_file(written, tmp_path, path, warns):
+    for folder in "a[1]", "empty":
+        (tmp_path / folder).mkdir()
+    (tmp_path / "a[1]/b.log").touch()
+    done = run("check", written(FILE.replace("*.log", path) + graph(), "c.toml"))
+    assert (done.status, "sources.s.path: no readable file" in done.messages) == (0, warns)

@@ -125,9 +125,24 @@ def check(
 
     loaded = load_config(config)
     parts = ", ".join(f"{k} {len(getattr(loaded, k))}" for k in ("sources", "graphs", "notifiers"))
+    _warn_of_absent_files(loaded)
     print(printable(f"{config} is valid: {parts}"))
     if notify:
         _try_notifiers(loaded)
+
+
+def _warn_of_absent_files(config: "Config") -> None:
+    """This is no error, since a log may appear later, or the config be for another machine."""
+    from motifd.intake.folders import has_readable_file
+
+    for name, each in config.sources.items():
+        path = getattr(each.source, "path", None)
+        if each.type == "file" and path and not has_readable_file(path):
+            log.warning(
+                "sources.%s.path: no readable file matches %s. The daemon would wait for one. "
+                "Check the path and its permissions.",
+                *(name, path),
+            )
 
 
 def _try_notifiers(config: "Config") -> None:

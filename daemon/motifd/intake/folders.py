@@ -1,11 +1,11 @@
-"""What is left out of the files that a folder or a wildcard stands for, with a warning."""
+"""The files that a folder or a wildcard stands for: whether there are any, and which to skip."""
 
 import glob
 import logging
 import os
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from motifd.model.partial_output import is_unfinished_output
@@ -39,6 +39,17 @@ def with_edges(paths: Sequence[Path], pattern: str) -> list[Path]:
         message = "%s%s: left out, as the name shows a file without edges. Name one to read it."
         log.warning(message, min(others), more)
     return [path for path in paths if path not in others]
+
+
+def has_readable_file(pattern: Path) -> bool:
+    """As in a file source, the part of the pattern that exists is taken literally."""
+    root = next(each for each in (pattern, *pattern.parents) if os.access(each, os.F_OK))
+    paths: Iterable[Path] = [pattern]
+    if root.is_dir():
+        rest = "*" if root == pattern else str(pattern.relative_to(root))
+        names = glob.iglob(rest, root_dir=root, recursive=True)  # noqa: PTH207
+        paths = (root / name for name in names)
+    return any(os.access(each, os.R_OK) and each.is_file() for each in paths)
 
 
 def warn_of_closed_folders(pattern: str) -> None:
