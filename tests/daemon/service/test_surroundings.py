@@ -11,6 +11,8 @@ from motifd.service.api.page import read_history, render
 from motifd.service.runtime.steady_time import SteadyTime, TimeState
 from tests.simulation import config
 
+EVENT = {"clock": "event", "lateness": "0s"}
+
 
 def test_steady_time_ignores_jumps_of_the_wall_clock_and_never_goes_back():
     readings = iter([(100, 0), (101, 1), (502, 2), (3, 3), (50, 0), (51, 1)])
@@ -33,6 +35,11 @@ def test_the_link_names_a_host_that_can_be_reached(bound, host):
     assert link_to(SimpleNamespace(getsockname=lambda: (bound, 9))) == f"http://{host}:9/"
 
 
+def page_of(runner):
+    status = {"graphs": {"g": runner.status()}, "sources": {}, "store": {"bytes": 0}}
+    return render(status | {"problems": []}, {"g": read_history(runner.results)}, [])
+
+
 async def test_the_page_holds_no_control_character_and_its_charts_no_vertices(parts):
     rule = {"name": "\x1b[31mMany", "type": "threshold", "above": 0}
     keys = {"clock": "event", "lateness": "0s", "motifs": ["\x1b[1mpath=a-b,b-c"], "top": 10_000}
@@ -41,11 +48,12 @@ async def test_the_page_holds_no_control_character_and_its_charts_no_vertices(pa
     await runner.step()
     history = read_history(runner.results)
     assert len(history) == 1 and "leaf" not in repr(history)
-    status = {
-        "graphs": {"g": runner.status()},
-        "sources": {},
-        "store": {"bytes": 0},
-        "problems": [],
-    }
-    page = render(status, {"g": history}, [])
+    page = page_of(runner)
     assert "hub" in page and "fired" in page and "\x1b" not in page
+
+
+async def test_the_chart_of_a_motif_names_its_rules(parts):
+    runner = parts.configure(config(preset="network", motifs=["triangle"], **EVENT))
+    parts.deliver((1, 2, 5), (2, 3, 11))
+    await runner.step()
+    assert "Mesh: learning" in page_of(runner).partition("<h3>triangle")[2].partition("</h3>")[0]
