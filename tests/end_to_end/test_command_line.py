@@ -13,6 +13,7 @@ from typer.testing import CliRunner
 from motifd.cli import control
 from motifd.cli.app import app
 from motifd.model.errors import RunError
+from motifd.service.api.listeners import bind_control
 from tests.processes import MOTIFD, PATIENCE, until
 
 INTERRUPT_AN_IMPORT = """
@@ -76,8 +77,14 @@ def test_the_help_names_values_and_no_python_types():
 
 def test_stop_fails_if_the_daemon_has_not_ended_in_time(tmp_path, monkeypatch):
     monkeypatch.setattr(control, "_call", lambda *_: None)
-    monkeypatch.setattr(control, "_STOP_TIMEOUT", 0)
+    monkeypatch.setattr(control, "_TIMEOUT", 0)
     control.stop(socket := tmp_path / "control.sock")
     socket.touch()
     with pytest.raises(RunError, match="has not stopped cleanly"):
         control.stop(socket)
+
+
+def test_stop_says_that_a_daemon_which_does_not_answer_may_be_storing(tmp_path, monkeypatch):
+    monkeypatch.setattr(control, "_TIMEOUT", 0.05)
+    with bind_control(tmp_path / "c.sock"), pytest.raises(RunError, match="still be storing"):
+        control.stop(tmp_path / "c.sock")

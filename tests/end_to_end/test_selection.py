@@ -137,6 +137,10 @@ def test_windows_are_complete_again_once_the_old_selection_has_left_them(daemon)
         daemon.configure(TCP + graph(window="1s", within=["192.168.0.0/16"]))
         daemon.call("reload")
         assert until(lambda: complete_with(10)) <= {0, 6, 10}
+    asked = "history", "--json", "--socket", daemon.state / "control.sock"
+    done = run(*asked)
+    assert "was changed after the window" in done.messages and len(done.results[0]) > 1
+    assert run(*asked, "--limit", 1).messages == ""
 
 
 def test_records_without_a_known_protocol_are_not_left_out_in_silence(written):

@@ -1,5 +1,6 @@
 """The commands that talk to a running daemon, over its control socket."""
 
+import logging
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -12,8 +13,9 @@ from motifd.cli.flags import Json
 from motifd.model.errors import InputError, RunError
 from motifd.model.text import printable
 from motifd.model.units import format_count
-from motifd.service.api.listeners import reachable
+from motifd.service.api.listeners import WARNING_HEADER, reachable
 
+log = logging.getLogger(__name__)
 _DEFAULT = Path("/var/lib/motifd/control.sock")
 _TIMEOUT = 30
 Socket = Annotated[
@@ -50,6 +52,8 @@ def _call(
     if response.is_error:
         raise (InputError if response.status_code == 400 else RunError)(answer["error"])
     (tables.print_json if json else show)(answer)
+    if warning := response.headers.get(WARNING_HEADER):
+        log.warning("%s", warning)
 
 
 def _still_running(socket: Path) -> RunError:

@@ -46,7 +46,7 @@ async def test_the_page_holds_no_control_character_and_its_charts_no_vertices(pa
     runner = parts.configure(config(alerts=[rule], **keys))
     parts.deliver(*[("\x1b[2Jhub", f"leaf{n}", 5) for n in range(300)], ("a", "b", 11))
     await runner.step()
-    history = read_history(runner.results)
+    history = read_history(runner.results).windows
     assert len(history) == 1 and "leaf" not in repr(history)
     page = page_of(runner)
     assert "hub" in page and "fired" in page and "\x1b" not in page
@@ -57,3 +57,16 @@ async def test_the_chart_of_a_motif_names_its_rules(parts):
     parts.deliver((1, 2, 5), (2, 3, 11))
     await runner.step()
     assert "Mesh: learning" in page_of(runner).partition("<h3>triangle")[2].partition("</h3>")[0]
+
+
+@pytest.mark.parametrize("change", [{"ignore": ["9"]}, {"induced": True}, {"novel": "1h"}])
+async def test_the_charts_start_after_a_change_of_what_is_counted(parts, change):
+    runner = parts.configure(config(**EVENT))
+    parts.deliver((1, 2, 5), (2, 3, 11))
+    await runner.step()
+    assert "charts start" not in page_of(runner)
+    runner = parts.configure(config(**EVENT, **change))
+    parts.deliver((3, 4, 21))
+    await runner.step()
+    assert [window["end"] for window in read_history(runner.results).windows] == [20]
+    assert "The charts start after 1970-01-01 00:00:10." in page_of(runner)

@@ -2,19 +2,28 @@
 
 from collections.abc import Awaitable, Callable, Iterator
 from dataclasses import asdict
-from typing import Any
+from typing import Any, NamedTuple
 
 import anyio
 
 from motifd.model.errors import InputError, RunError
 from motifd.model.text import suggest
-from motifd.model.units import SECOND, parse_span
+from motifd.model.units import SECOND, format_time, parse_span
+from motifd.service.api.history import last_before_change
 from motifd.service.api.status import status
 from motifd.service.graph_runner import GraphRunner
 from motifd.service.manager import Manager
+from motifd.service.runtime.threads import offload
 
 _CATCH_UP_TIMEOUT = 120.0
 _PIECE = 1 << 18
+
+
+class Streamed(NamedTuple):
+    """An answer whose JSON is sent in pieces."""
+
+    pieces: Iterator[bytes]
+    warning: str | None
 
 
 def _graph(manager: Manager, name: str | None) -> GraphRunner:
@@ -50,9 +59,15 @@ async def _evaluate(manager: Manager, graph: str | None) -> Any:
                 return result
 
 
-async def _history(manager: Manager, graph: str | None, limit: int) -> Iterator[bytes]:
+async def _history(manager: Manager, graph: str | None, limit: int) -> Streamed:
     """In pieces, since a long history with many top vertices does not fit in memory."""
-    results = _graph(manager, graph).results.latest(int(limit))
+    stored = _graph(manager, graph).results
+    results, warning = stored.latest(int(limit)), None
+    if (end := await offload(lambda: last_before_change(stored, int(limit)))) is not None:
+        warning = (
+            "the graph's selection, window or induced was changed after the window that ends at "
+            f"{format_time(end)} UTC. Do not compare the results up to there with later ones."
+        )
 
     def pieces() -> Iterator[bytes]:
         piece = bytearray(b"[")
@@ -65,7 +80,7 @@ async def _history(manager: Manager, graph: str | None, limit: int) -> Iterator[
                     piece.clear()
         yield bytes(piece + b"]")
 
-    return pieces()
+    return Streamed(pieces(), warning)
 
 
 async def _alerts(manager: Manager, since: str | None = None) -> Any:

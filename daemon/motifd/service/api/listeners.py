@@ -9,6 +9,9 @@ from pathlib import Path
 
 from motifd.model.errors import InputError, RunError
 
+WARNING_HEADER = "motifd-warning"
+"""On the control socket, it carries what the command should print on standard error."""
+
 
 @contextmanager
 def reachable(path: Path) -> Iterator[str]:

@@ -24,7 +24,8 @@ from uvicorn.protocols.http.h11_impl import H11Protocol
 from motifd.model.errors import InputError
 from motifd.model.text import explain
 from motifd.model.units import SECOND
-from motifd.service.api.control import COMMANDS
+from motifd.service.api.control import COMMANDS, Streamed
+from motifd.service.api.listeners import WARNING_HEADER
 from motifd.service.api.metrics import live_registry
 from motifd.service.api.page import read_history, render
 from motifd.service.api.status import status
@@ -83,8 +84,9 @@ def control_app(manager: Manager) -> Starlette:
         try:
             handler = COMMANDS[request.path_params["command"]]
             answer = await handler(manager, **await request.json())
-            if isinstance(answer, Iterator):
-                return StreamingResponse(answer, media_type="application/json")
+            if isinstance(answer, Streamed):
+                headers = {WARNING_HEADER: answer.warning} if answer.warning else None
+                return StreamingResponse(answer.pieces, 200, headers, "application/json")
             return JSONResponse(answer)
         except Exception as error:
             return JSONResponse(
