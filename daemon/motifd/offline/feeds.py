@@ -4,35 +4,30 @@ import logging
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
 from typing import Any
-
-import numpy as np
 
 from motifd.intake.account import Account
 from motifd.intake.chunk import Chunk
 from motifd.intake.inputs import find_inputs, read_input
-from motifd.model.edges import EdgeBatch, edge_batch
+from motifd.model.edges import EdgeBatch
 from motifd.model.errors import InputError
-from motifd.model.formats import Details, Options
+from motifd.model.formats import Options
 from motifd.model.selection import Selection
 from motifd.model.selector import Selector
 from motifd.model.sources import Input
 from motifd.model.spelling import Speller
 from motifd.offline.losses import Losses
+from motifd.offline.pairs import Pairs
 from motifd.registry.plugins import registry
 
 log = logging.getLogger(__name__)
-_PAIRS = 1 << 17
-_TEXT_PAIRS = 1 << 12
-"""Fewer at a time where ids may be text, as each can be a kilobyte long."""
 
 
 @dataclass
 class Feed:
     """One input. It can be pickled, for a worker to read."""
 
-    source: "Input | Pairs"
+    source: Input | Pairs
     reading: Options
     skip_bad: bool
     selection: Selection = field(default_factory=Selection)
@@ -91,55 +86,6 @@ class Feed:
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"on_bytes": None}
-
-
-@dataclass(frozen=True)
-class Pairs:
-    """An array or iterable of pairs. For a replay, each has a third item: its Unix time."""
-
-    rows: Any
-    name = "the edges"
-    size = None
-
-    def chunks(self, reading: Options) -> Iterator[Chunk]:
-        if reading.where:
-            raise InputError(f"{self.name}: pairs have no fields to select by. Leave out where.")
-        timed = reading.times == "needed"
-        for rows in self._slices():
-            try:
-                if rows.ndim != 2 or rows.shape[1] < 2 + timed:
-                    raise ValueError("each must be a pair" + " and a time" * timed)
-                times = (
-                    (rows[:, 2].astype(np.longdouble) * 10**9).astype(np.int64) if timed else None
-                )
-                edges = edge_batch(_ids(rows[:, 0]), _ids(rows[:, 1]), times=times)
-            except (ValueError, TypeError) as error:
-                raise InputError(f"{self.name}: {error}") from None
-            yield Chunk(
-                Speller(reading.ids).spell(edges),
-                len(rows),
-                details=Details(other_reason="self_loop"),
-            )
-
-    def _slices(self) -> Iterator[np.ndarray]:
-        if isinstance(self.rows, np.ndarray):
-            step = _PAIRS if self.rows.dtype.kind in "iuf" else _TEXT_PAIRS
-            yield from (self.rows[at : at + step] for at in range(0, len(self.rows), step))
-            return
-        remaining = iter(self.rows)
-        while some := list(islice(remaining, _TEXT_PAIRS)):
-            try:
-                columns = [np.fromiter(each, object) for each in zip(*some, strict=False)]
-            except TypeError:
-                columns = []
-            yield np.stack(columns, axis=1) if columns else np.empty(0)
-
-
-def _ids(column: np.ndarray) -> np.ndarray:
-    """Whole numbers as integers, so that 7.0 is the vertex 7."""
-    if column.dtype.kind == "f" and (abs(column) < 2**53).all() and (column % 1 == 0).all():
-        return column.astype(np.int64)
-    return column
 
 
 def open_feeds(inputs: Any, reading: Options, skip_bad: bool) -> list[Feed]:

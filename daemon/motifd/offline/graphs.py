@@ -13,9 +13,10 @@ from motifd.model.budget import release_memory
 from motifd.model.errors import InputError
 from motifd.model.graphs import Block, Graph
 from motifd.model.ids import HASHED_BASE, no_names, read_names
-from motifd.offline.feeds import Feed, Pairs
+from motifd.offline.feeds import Feed
 from motifd.offline.job import Job, size_of
 from motifd.offline.loading import load
+from motifd.offline.pairs import Pairs
 from motifd.passes.executors import usable_threads
 from motifd.store.snapshot import take_snapshot
 from motifd.store.spool import Spool
