@@ -27,7 +27,7 @@ def count(inputs: Any, motifs: Sequence[str] = ("triangle",), **keywords: Any) -
     """Count motifs in paths, an (m, 2) array, an iterable of pairs or a NetworkX graph.
 
     Counting: `estimator`, `options`, `induced`, `error`, `confidence`, `samples`, `seed`, `top`.
-    Means: `memory`, `in_place`, `scheduler`.
+    Resources: `memory`, `in_place`, `scheduler`.
     Reading: `format`, `src`, `dst`, `time`, `op`, `encoding`, `date_order`, `timezone`, `ids`,
     `where`, `skip_bad`.
     Selecting: `within`, `ignore`, `ports`, `protocols`.
@@ -41,7 +41,7 @@ def sample(
 ) -> list[Copy]:
     """`n` uniform copies with replacement, each `{"edges": [[a, b], ...]}`.
 
-    It takes the keywords of `count` for means, reading and selecting.
+    It takes the keywords of `count` for resources, reading and selecting.
     """
     return list(sample_copies(job_for(inputs, keywords), Counting(motifs=[motif], seed=seed), n))
 
@@ -87,5 +87,5 @@ def job_for(inputs: Any, keywords: dict[str, Any], *others: str) -> Job:
     where = given.get("where", ())
     columns["where"] = (where,) if isinstance(where, str) else tuple(map(str, where))
     selection = Selection.parse(*map(given.get, SELECTION_KEYS))
-    means = {key: given[key] for key in _JOB_KEYS if key in given}
-    return Job(inputs, Options(**columns), selection=selection, **means)
+    resources = {key: given[key] for key in _JOB_KEYS if key in given}
+    return Job(inputs, Options(**columns), selection=selection, **resources)

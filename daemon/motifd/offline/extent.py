@@ -20,12 +20,14 @@ class Record:
 
 
 class Extent:
+    """Finds the oldest and the newest record, and where the windows should end."""
+
     def __init__(self, windows: Windows) -> None:
         self.oldest: Record | None = None
         self.newest: Record | None = None
         self._windows = windows
         self._latest = EarliestRecords()
-        """With time running backwards."""
+        """The latest records. It is given their times inverted, so that they are its earliest."""
 
     def add(self, feed: Feed, batch: EdgeBatch) -> None:
         assert batch.times is not None

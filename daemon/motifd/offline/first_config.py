@@ -28,6 +28,8 @@ _WINDOWS = "10m", "1h", "6h", "1d", "7d"
 _LATENESS = "30s", "2m", "10m", "30m", "1h"
 _ENOUGH = 100
 """Records in a typical window, below which rules would watch mostly chance."""
+_LOCAL_TIME = "time_4"
+"""The formats' key for the warning that a log writes local time. The config settles that."""
 _NO_HOSTS = ["224.0.0.0/4", "ff00::/8", "255.255.255.255"]
 
 
@@ -99,7 +101,7 @@ def _sample(job: Job) -> _Sample:
         batches.append((np.stack([batch.src, batch.dst], axis=1), batch.times))
         if (size := size + len(batch)) >= _SAMPLE:
             break
-    is_local_time = any("--timezone" in feed.account.notices.pop("time_4", "") for feed in feeds)
+    local_times = [feed.account.notices.pop(_LOCAL_TIME, None) for feed in feeds]
     total(feeds)
     if not size:
         raise InputError("the input has no edges yet. Run init again once it has some.")
@@ -110,7 +112,7 @@ def _sample(job: Job) -> _Sample:
         np.concatenate(times) if is_timed else None,
         addresses / size,
         multicast,
-        is_local_time,
+        any(local_times),
         next(feed.about["format"] for feed in feeds if feed.account.understood),
     )
 

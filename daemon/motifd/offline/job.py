@@ -1,4 +1,4 @@
-"""What the offline commands have in common: their inputs, their means, and word of progress."""
+"""What the offline commands have in common: their inputs, resources and progress reports."""
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -17,7 +17,7 @@ from motifd.registry.plugins import registry
 
 
 class Progress:
-    """Tells nobody. The command line has one that draws."""
+    """Ignores reports of progress. The command line has a subclass that draws a bar."""
 
     def begin(self, what: str, total: int | None = None) -> None: ...
 
@@ -26,6 +26,8 @@ class Progress:
 
 @dataclass(frozen=True)
 class Job:
+    """The inputs of one command, how they are read and selected, and what it may use."""
+
     inputs: Any
     reading: Options = field(default_factory=Options)
     skip_bad: bool = False

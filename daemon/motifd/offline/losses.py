@@ -9,7 +9,7 @@ from motifd.model.edges import TIME_LIMIT
 
 @dataclass
 class Losses:
-    """Those of one input. A loss without a time lies between the records around it."""
+    """Collects the losses of one input. A loss without a time lies between the records around it."""
 
     spans: set[tuple[int, int]] = field(default_factory=set)
     oldest: int = TIME_LIMIT
@@ -37,7 +37,10 @@ class Losses:
 
 
 def lost_spans(inputs: Sequence[Losses]) -> Iterator[tuple[int, int]]:
-    """The first and last instant of each. An input that is cut short lacks all until the next."""
+    """The first and last instant of each loss.
+
+    Where an input is cut short, records are missing until the next input begins.
+    """
     previous = -TIME_LIMIT
     for each in inputs:
         yield from sorted(each.spans)

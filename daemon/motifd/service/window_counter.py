@@ -22,6 +22,8 @@ from motifd.store.window_cache import WindowCache
 
 
 class WindowCounter:
+    """Runs one graph's counts on a thread, and reports any data that the store could not give."""
+
     def __init__(self, config: GraphConfig, key: str, resources: Resources) -> None:
         self._key, self._resources, self._stopped = key, resources, threading.Event()
         self._config, self._cache = config, WindowCache(config.windows.every)

@@ -104,7 +104,7 @@ class WriteBuffer:
         return found
 
     def take(self) -> PendingEdges:
-        """Start a commit. MarkChanges and results stay in `unsaved_...` until `saved` is called."""
+        """Start a commit. Marks and results stay in `unsaved_...` until `saved` is called."""
         edges, self._edges, self.size = self._edges, PendingEdges(), 0
         for source, marks in self._marks.items():
             self.unsaved_marks.setdefault(source, {}).update(marks)
