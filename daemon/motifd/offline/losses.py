@@ -9,7 +9,7 @@ from motifd.model.edges import TIME_LIMIT
 
 @dataclass
 class Losses:
-    """Collects the losses of one input. A loss without a time lies between the records around it."""
+    """The losses of one input. A loss without a time lies between the records around it."""
 
     spans: set[tuple[int, int]] = field(default_factory=set)
     oldest: int = TIME_LIMIT

@@ -99,7 +99,8 @@ def _is_missing(column: np.ndarray) -> Flags:
     if _is_plain(column):
         return np.zeros(len(column), np.bool_)
     if column.dtype.kind == "f":
-        return np.isnan(column, out=np.empty(len(column), np.bool_))
+        missing: Flags = np.isnan(column)
+        return missing
     return np.fromiter(map(_is_null, column), np.bool_, len(column))
 
 
@@ -120,5 +121,5 @@ def _ids(column: np.ndarray) -> np.ndarray:
 
 
 def _id(item: Any) -> Any:
-    is_whole = isinstance(item, float | np.floating) and abs(item) < _EXACT and item % 1 == 0
+    is_whole = isinstance(item, float | np.floating) and abs(float(item)) < _EXACT and item % 1 == 0
     return int(item) if is_whole else item
