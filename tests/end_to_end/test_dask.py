@@ -34,6 +34,18 @@ def test_a_cluster_gives_what_threads_do(scheduler, parts, options):
     )
 
 
+def test_what_workers_could_not_read_is_reported(scheduler, written, caplog):
+    flow = "2 123456789010 eni-1 10.0.0.{} 10.0.0.{} 99 80 6 1 60 1700000000 1700000060 ACCEPT OK\n"
+    lost = "2 123456789010 eni-1 - - - - - - - 1700000000 1700000060 - SKIPDATA\n"
+    logs = [
+        written("".join(flow.format(1, host) for host in range(2, 30)) + "cut short\n"),
+        written(flow.format(2, 3) + lost),
+    ]
+    result = motifd.count(logs, scheduler=scheduler, in_place=True, skip_bad=True)
+    assert (result.records, result.skipped, result.rejected, result.complete) == (31, 1, 1, False)
+    assert "1 malformed line left out" in caplog.text
+
+
 def test_a_worker_that_is_killed_in_a_pass_changes_nothing(scheduler, parts, tmp_path):
     fuse = tmp_path / "fuse"
     fuse.touch()

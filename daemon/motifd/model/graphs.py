@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from motifd.model.arrays import Flags, Words
 
@@ -19,6 +19,15 @@ class Shard(Protocol):
     """A part of the stream. It can be pickled, and then holds no edges, only where they are."""
 
     def blocks(self, threads: int = 1) -> Iterator[Block]: ...
+
+
+@runtime_checkable
+class ReportingShard(Protocol):
+    """A shard that learns something as it is scanned. A worker sends that back to the original."""
+
+    def report(self) -> Any: ...
+
+    def take_report(self, report: Any) -> None: ...
 
 
 @dataclass(frozen=True)

@@ -32,8 +32,6 @@ def count_motifs(job: Job, counting: Counting) -> CountResult:
             loaded.graph, loaded.names, memory=loaded.memory, vertices=loaded.vertices
         )
     result = replace(result, passes=result.passes + loaded.name_passes)
-    if job.in_place and job.scheduler:  # Only the workers have read the inputs.
-        return CountResult(**vars(result), records=None, skipped=None, rejected=None)
     read = total(loaded.feeds)
     result = replace(result, complete=not any(feed.losses.has_any for feed in loaded.feeds))
     return CountResult(

@@ -7,6 +7,7 @@ from itertools import count, islice
 
 import numpy as np
 
+from motifd.intake.account import Account
 from motifd.intake.inputs import repeatable
 from motifd.model.arrays import Words, plain
 from motifd.model.budget import release_memory
@@ -16,6 +17,7 @@ from motifd.model.ids import HASHED_BASE, no_names, read_names
 from motifd.offline.feeds import Feed
 from motifd.offline.job import Job, size_of
 from motifd.offline.loading import load
+from motifd.offline.losses import Losses
 from motifd.offline.pairs import Pairs
 from motifd.passes.executors import usable_threads
 from motifd.store.snapshot import take_snapshot
@@ -102,6 +104,12 @@ class _InputShard:
             if not self.turnstile and batch.deleted is not None and batch.deleted.any():
                 raise InputError(f"{self.feed.source.name}: it deletes edges. Pass --op op.")
             yield Block(plain(batch.src), plain(batch.dst), batch.deleted)
+
+    def report(self) -> tuple[Account, Losses]:
+        return self.feed.account, self.feed.losses
+
+    def take_report(self, report: tuple[Account, Losses]) -> None:
+        self.feed.account, self.feed.losses = report
 
 
 def _in_place(feeds: list[Feed], memory: int, on_pass: Callable[[], None]) -> Loaded:

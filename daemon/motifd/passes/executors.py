@@ -15,7 +15,7 @@ from typing import Any
 from motifd.model.cores import usable_cores
 from motifd.model.deadline import Overdue, call_within
 from motifd.model.errors import InputError, RunError
-from motifd.model.graphs import Shard
+from motifd.model.graphs import ReportingShard, Shard
 from motifd.model.read_memory import POOL
 from motifd.model.text import redact
 from motifd.model.units import MIB
@@ -114,9 +114,9 @@ class Cluster(Threads):
         last_seen, patience = time.monotonic(), _POLL
         while futures:
             check()
-            if (state := _result(futures[-1], patience)) is not None:
-                gatherer.merge(pickle.loads(state))
+            if (answer := _result(futures[-1], patience)) is not None:
                 futures.pop()
+                _merge(answer, gatherer, shares[len(futures)])
                 last_seen = time.monotonic()
             elif self._worker_threads(client):
                 # A fetch that runs out of time starts again, so the next one gets longer.
@@ -190,18 +190,29 @@ def _workers(client: Any) -> dict[str, dict[str, Any]]:
 def _result(future: Any, patience: float) -> bytes | None:
     """None if it takes longer. A TimeoutError of the task itself is raised like any other."""
     try:
-        state: bytes = future.result(timeout=patience)
+        answer: bytes = future.result(timeout=patience)
     except TimeoutError:
         if future.status == "error":
             raise future.exception(timeout=_WAIT_FOR_SCHEDULER) from None
         return None
-    return state
+    return answer
 
 
-def _gather(blank: bytes, shards: bytes) -> bytes:
-    gatherer = pickle.loads(blank)
-    Threads(1).scan(pickle.loads(shards), gatherer, lambda: None)
-    return pickle.dumps(gatherer.state())
+def _gather(blank: bytes, share: bytes) -> bytes:
+    gatherer, shards = pickle.loads(blank), pickle.loads(share)
+    Threads(1).scan(shards, gatherer, lambda: None)
+    return pickle.dumps((gatherer.state(), [each.report() for each in _reporting(shards)]))
+
+
+def _merge(answer: bytes, gatherer: Gatherer, shards: Sequence[Shard]) -> None:
+    state, reports = pickle.loads(answer)
+    gatherer.merge(state)
+    for shard, report in zip(_reporting(shards), reports, strict=True):
+        shard.take_report(report)
+
+
+def _reporting(shards: Sequence[Shard]) -> list[ReportingShard]:
+    return [each for each in shards if isinstance(each, ReportingShard)]
 
 
 def executor_for(scheduler: str | None, threads: int) -> Threads:

@@ -160,6 +160,19 @@ class Results:
         sql = "SELECT shape FROM results WHERE graph = ? AND result IS NOT NULL ORDER BY end DESC"
         return self.catalogue.query(f"{sql} LIMIT 1", self.graph) == [(self.shape,)]
 
+    def last_of_another_shape(self, count: int) -> float | None:
+        """The Unix end of the last among the latest `count` that was counted in another way."""
+        latest = (
+            "SELECT end, shape FROM results WHERE graph = ?1 AND result IS NOT NULL "
+            "ORDER BY end DESC LIMIT ?2"
+        )
+        rows = self.catalogue.query(
+            "SELECT result FROM results WHERE graph = ?1 "
+            f"AND end = (SELECT max(end) FROM ({latest}) WHERE shape != ?3)",
+            *(self.graph, count, self.shape),
+        )
+        return float(json.loads(rows[0][0])["end"]) if rows else None
+
     def _ends(self, count: int) -> list[int]:
         sql = "SELECT end FROM results WHERE graph = ? AND result IS NOT NULL ORDER BY end DESC"
         return [end for (end,) in self.catalogue.query(f"{sql} LIMIT ?", self.graph, count)][::-1]

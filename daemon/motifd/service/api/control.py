@@ -9,7 +9,6 @@ import anyio
 from motifd.model.errors import InputError, RunError
 from motifd.model.text import suggest
 from motifd.model.units import SECOND, format_time, parse_span
-from motifd.service.api.history import last_before_change
 from motifd.service.api.status import status
 from motifd.service.graph_runner import GraphRunner
 from motifd.service.manager import Manager
@@ -63,7 +62,7 @@ async def _history(manager: Manager, graph: str | None, limit: int) -> Streamed:
     """In pieces, since a long history with many top vertices does not fit in memory."""
     stored = _graph(manager, graph).results
     results, warning = stored.latest(int(limit)), None
-    if (end := await offload(lambda: last_before_change(stored, int(limit)))) is not None:
+    if (end := await offload(lambda: stored.last_of_another_shape(int(limit)))) is not None:
         warning = (
             "the graph's selection, window or induced was changed after the window that ends at "
             f"{format_time(end)} UTC. Do not compare the results up to there with later ones."

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 from motifd.pages import rendering
 from motifd.pages.charts import outline
-from motifd.service.api.history import last_before_change
 from motifd.store.results import Results
 
 Json = dict[str, Any]
@@ -24,7 +23,7 @@ def read_history(results: Results) -> History:
     """It blocks."""
     stored = results.with_readings(_WINDOWS)
     windows = [outline(json.loads(text), json.loads(readings or "{}")) for text, readings in stored]
-    cut_at = last_before_change(results, _WINDOWS)
+    cut_at = results.last_of_another_shape(_WINDOWS)
     return History([each for each in windows if cut_at is None or each["end"] > cut_at], cut_at)
 
 
