@@ -54,6 +54,8 @@ def test_long_values_come_in_small_tables(options, distinct):
     [pa.large_string(), pa.string_view(), pa.binary(), pa.dictionary(pa.int32(), pa.string())],
 )
 def test_each_kind_of_text_in_a_struct_gives_the_same_edges(kind):
+    if kind == pa.string_view() and int(pa.__version__.split(".")[0]) < 21:
+        pytest.skip("this pyarrow cannot write such a file")
     values = long_ids(1000, 700)
     flow = pa.table({"src": pa.array(values).cast(kind), "dst": np.arange(1000)})
     data = parquet({"flow": flow.to_struct_array()})
