@@ -104,6 +104,14 @@ def test_ids_are_ignored_in_any_spelling_and_sample_selects_too(written):
     assert ("::3" in copies, "::4" in copies, "dns" in copies) == (True, False, False)
 
 
+@pytest.mark.parametrize(
+    "typo", ["10.1.4.*", "10.*", "10.1.4.300", "10.0.0.1-10.0.0.9", "dns,10.0.0.1"]
+)
+def test_a_mistyped_address_is_not_ignored_as_an_id(typo):
+    with pytest.raises(ValueError, match=r"ignore: .* is not a network"):
+        motifd.count([("10.1.4.7", "10.0.0.1")], ignore=typo)
+
+
 @pytest.mark.parametrize("restart", [False, True])
 def test_a_changed_selection_leaves_no_wrong_window_complete(daemon, restart):
     lines = clique(4, "10.0.0.") + clique(5, "192.168.0.")

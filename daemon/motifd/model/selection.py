@@ -20,6 +20,8 @@ from motifd.model.spelling import respell_names
 Network = IPv4Network | IPv6Network
 KEYS = ("within", "ignore", "ports", "protocols")
 _LIKE_A_NETWORK = re.compile(r"[0-9a-fA-F]*[.:][0-9a-fA-F.:]*/[0-9.]*")
+_WILDCARD_OR_RANGE = re.compile(r"[0-9]+\.[0-9.]*\*[0-9.*]*|([0-9]+\.){3}[0-9]+ *- *[0-9.]+")
+_DOTTED = re.compile(r"([0-9]{1,4}\.){3}[0-9]{1,4}")
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Selection:
     ) -> "Selection":
         """Each is one value or several. A message starts with the name of the one it refuses."""
         ignored = [text.strip() for text in map(str, _several(ignore))]
-        ids = {text for text in ignored if not _is_network(text.split(",")[0])}
+        ids = {text for text in ignored if not any(map(_is_meant_as_network, text.split(",")))}
         if not all(0 < len(text.encode()) <= 1024 for text in ids):
             raise InputError("ignore: an id is empty or too long. Give a host or a network.")
         return cls(
@@ -160,11 +162,14 @@ def _items(key: str, values: Any) -> list[str]:
     return items
 
 
-def _is_network(text: str) -> bool:
+def _is_meant_as_network(text: str) -> bool:
+    """Also if it is mistyped, since as an id it would match nothing, in silence."""
     try:
         return bool(ip_network(text, strict=False))
     except ValueError:
-        return bool(_LIKE_A_NETWORK.fullmatch(text))
+        if _DOTTED.fullmatch(text):
+            return max(map(int, text.split("."))) > 255
+        return bool(_LIKE_A_NETWORK.fullmatch(text) or _WILDCARD_OR_RANGE.fullmatch(text))
 
 
 def _networks(key: str, texts: list[str]) -> tuple[Network, ...]:
@@ -174,7 +179,7 @@ def _networks(key: str, texts: list[str]) -> tuple[Network, ...]:
             network = ip_network(text, strict=False)
         except ValueError:
             cure = "Write one like 10.0.0.0/8 or 2001:db8::/32."
-            raise InputError(f"{key}: {text[:60]!r} is no network. {cure}") from None
+            raise InputError(f"{key}: {text[:60]!r} is not a network. {cure}") from None
         if isinstance(network, IPv6Network) and (mapped := network[0].ipv4_mapped):
             network = IPv4Network((mapped, network.prefixlen - 96))
         found.append(network)
@@ -188,12 +193,12 @@ def _port_range(text: str) -> tuple[int, int]:
         if first <= last <= 65535:
             return first, last
     raise InputError(
-        f"ports: {text[:60]!r} is no port. Write one like 443, or a range like 135-139."
+        f"ports: {text[:60]!r} is not a port. Write one like 443, or a range like 135-139."
     )
 
 
 def _protocol(text: str) -> int:
     if (number := protocol_number(text)) < 0:
         cure = "Write a name like tcp, udp or icmp, or a number up to 255."
-        raise InputError(f"protocols: {text[:60]!r} is no IP protocol. {cure}")
+        raise InputError(f"protocols: {text[:60]!r} is not an IP protocol. {cure}")
     return number
