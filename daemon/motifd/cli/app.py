@@ -29,7 +29,8 @@ class _Group(TyperGroup):
 
 app = typer.Typer(
     cls=_Group,
-    help="Count motifs in graphs, once or over sliding windows, and alert when they change.",
+    help="Watch who talks to whom in a network, and alert when that changes. motifd counts motifs, "
+    "which are small patterns of connections such as triangles, once or over sliding windows.",
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},

@@ -43,8 +43,9 @@ def _call(
         if command == "stop" and isinstance(error, httpx.ReadTimeout):
             raise _still_running(socket) from None
         raise RunError(
-            f"{socket}: no daemon answers ({error}). Start one, or name its socket with --socket "
-            "or MOTIFD_SOCKET: it is control.sock in the config's state_dir. "
+            f"{socket}: no daemon answers ({error}). If you have just started it, try again in "
+            "half a minute. Otherwise start one, or name its socket with --socket or "
+            "MOTIFD_SOCKET: it is control.sock in the config's state_dir. "
             "Only the daemon's user and group may connect."
         ) from None
     if response.is_error and "unexpected keyword argument 'since'" in answer["error"]:

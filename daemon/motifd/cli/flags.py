@@ -72,7 +72,7 @@ READING = {
     ),
     "dst": _reading(str, "The column of its other end.", "COL"),
     "time": _reading(str, "The column of the record's time.", "COL"),
-    "op": _reading(str, "The column that says whether the edge is inserted or deleted.", "COL"),
+    "op": _reading(str, "The column that says whether the edge is added or deleted.", "COL"),
     "encoding": _reading(str, "The encoding of text that has no byte-order mark.", "NAME"),
     "date_order": _reading(str, "Whether the day or the month is first in 01/02/2024.", "dmy|mdy"),
     "timezone": _reading(

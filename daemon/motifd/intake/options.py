@@ -22,7 +22,7 @@ def check_options(options: Options, formats: Mapping[str, Format]) -> None:
         _check_timezone(options.timezone or "")
     for text, (name, _, values) in zip(options.where, options.conditions, strict=True):
         if not name or "=" not in text or name[-1] in "<>~" or values[0].startswith(("=", "~")):
-            raise InputError(f"where: {text[:60]!r} is no condition. Write COL=A,B or COL!=A,B.")
+            raise InputError(f"where: {text[:60]!r} is not a condition. Write COL=A,B or COL!=A,B.")
 
 
 def _check_timezone(name: str) -> None:

@@ -99,7 +99,9 @@ def _listed(edges: str, text: str) -> tuple[tuple[int, int], ...]:
     for edge in edges.split(","):
         ends = [end.strip() for end in edge.split("-")]
         if len(ends) != 2 or not all(ends) or ends[0] == ends[1]:
-            raise InputError(f"motif {text!r}: {edge!r} is no edge between two vertices. {_CURE}")
+            raise InputError(
+                f"motif {text!r}: {edge!r} is not an edge between two vertices. {_CURE}"
+            )
         a, b = sorted(numbers.setdefault(end, len(numbers)) for end in ends)
         pairs.add((a, b))
     if len(numbers) > MAX_VERTICES:

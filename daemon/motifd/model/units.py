@@ -18,7 +18,9 @@ def parse_span(text: str) -> int:
     """Nanoseconds in "30s", "1.5h" or "1h30m"."""
     part = _NUMBER + r"(ms|[smhdw])\s*"
     if not re.fullmatch(f"(?:{part})+", text.strip()):
-        raise InputError(f"{text!r} is no span. Write a number and a unit: 500ms, 30s, 5m, 1h, 7d.")
+        raise InputError(
+            f"{text!r} is not a span of time. Write a number and a unit: 500ms, 30s, 5m, 1h, 7d."
+        )
     span = int(sum(Decimal(number) * _SPANS[unit] for number, unit in re.findall(part, text)))
     if span > _LONGEST:
         raise InputError(f'{text!r} is over 100 years. Use a shorter span, or window "all".')
@@ -43,7 +45,7 @@ def parse_size(text: str) -> int:
     """Bytes in "512MiB" or "2GB". A bare K, M, G or T is binary, as in systemd."""
     match = re.fullmatch(_NUMBER + r"(?:([kmgt])(i?b?)|b)", text.strip().lower())
     if not match:
-        raise InputError(f"{text!r} is no size. Write a number and a unit: 512MiB, 2GiB.")
+        raise InputError(f"{text!r} is not a size. Write a number and a unit: 512MiB, 2GiB.")
     base = 1000 if match[3] == "b" else 1024
     return int(Decimal(match[1]) * base ** " kmgt".index(match[2] or " "))
 

@@ -11,9 +11,9 @@ _NOUNS = {
     "vertices": "active host",
 }
 _USUAL = {
-    "surge": "Busy windows have {}.",
-    "change": "The usual is {}.",
-    "anomaly": "The usual is {}.",
+    "surge": "A busy window usually has {}.",
+    "change": "A window usually has {}.",
+    "anomaly": "A window usually has {}.",
 }
 
 

@@ -65,7 +65,10 @@ class Feed:
             if len(batch):
                 yield batch
         if key := selector.lacking:
-            raise InputError(f"{self.source.name}: its records have no {key}. Leave out --{key}.")
+            raise InputError(
+                f"{self.source.name}: its records have no {key} under a name that motifd knows. "
+                f"Leave out --{key}. If a field holds them, select by it with --where."
+            )
         if selector.warning:
             account.notices["protocols"] = f"{self.source.name}: {selector.warning}"
         if account.unknown_field:

@@ -189,7 +189,7 @@ class GraphRunner:
     def _selection_problem(self) -> str | None:
         for source, selector in self.selectors.items():
             if key := selector.lacking:
-                cure = f"Remove the key {key}, or have the sender log them."
+                cure = f"Have the sender log them, or use the source's where in place of {key}."
                 return f"records of the source {source} have no {key}, and are left out. {cure}"
         return None
 

@@ -247,7 +247,7 @@ def test_a_rule_of_the_user_replaces_the_presets_and_motifs_are_added_after_thei
     ("keys", "message"),
     [
         ({"preset": "netwrok"}, 'preset: .*Did you mean "network"'),
-        ({"novel": "soon"}, "novel: 'soon' is no span"),
+        ({"novel": "soon"}, "novel: 'soon' is not a span"),
         ({"novel": "1d", "window": "all"}, "novel: .*Give it a length"),
         ({"alerts": [{"name": "A", "type": "surge", "by": "vertex"}]}, "needs .*measure"),
         ({"alerts": [{"name": "A", "type": "surge", "season": "7d"}]}, "has no season"),
