@@ -127,7 +127,7 @@ class Scheduler:
                     )
                 return IthNeighbours(np.asarray(vertices, np.uint64), np.asarray(indices, np.int64))
         raise ValueError(
-            f"{type(query).__name__} is not a query, or its arguments have the wrong shape or size. "
+            f"{type(query).__name__} is not a query, or its arguments have a wrong shape or size. "
             "Yield a list of the query types in motifd.plugin."
         )
 
