@@ -244,6 +244,18 @@ def test_old_datagrams_that_come_again_are_no_restart(again):
     assert losses(collector) == {}
 
 
+@pytest.mark.parametrize("kind", ["v5", 9, 10, "sflow"])
+@pytest.mark.parametrize("earlier", [0, 9])
+@pytest.mark.parametrize(
+    ("order", "lost"), [("012303", 0), ("0123411", 0), ("0123451234", 0), ("0124014", 1)]
+)
+def test_copies_just_after_a_start_are_no_gap_and_hide_none(kind, earlier, order, lost):
+    collector, sent = Collector({}), numbered(kind, 6, int(kind in (9, "sflow")))
+    decode(collector, *numbered(kind, earlier, 5000))
+    decode(collector, *(sent[int(at)] for at in order), now=99)
+    assert sum(losses(collector).values()) == lost * (2 if kind == "v5" else 1)
+
+
 @pytest.mark.parametrize(("data", "of_flows"), [(b"GET / HTTP/1.0", False), (b"\0\5\0\1", True)])
 def test_only_an_exporters_datagram_is_a_loss_of_flows(data, of_flows):
     collector = Collector({})

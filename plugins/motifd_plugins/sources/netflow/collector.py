@@ -174,8 +174,17 @@ class Collector:
         return exporter
 
     def _check_sequence(
-        self, exporter: Exporter, number: int, sizes: tuple[int, ...], uptime: int, now: float
+        self,
+        exporter: Exporter,
+        number: int,
+        sizes: tuple[int, ...],
+        uptime: int,
+        now: float,
+        exported: int = 0,
     ) -> None:
+        """IPFIX has no uptime, so only its time of export tells a restart from a copy."""
+        if exporter.sequence.is_copy(number, sizes, uptime, exported):
+            return
         if exporter.sequence.add(number, sizes, uptime, now):
             self.with_gaps.add(exporter)
 
@@ -198,7 +207,9 @@ class Collector:
     def _count(self, message: _Message) -> None:
         is_known = message.is_countable and not message.waiting_sets
         sizes = (message.records, message.flows) if is_known else ()
-        self._check_sequence(message.exporter, message.number, sizes, -1, message.arrived)
+        self._check_sequence(
+            message.exporter, message.number, sizes, -1, message.arrived, message.exported
+        )
 
     def _read_sets(self, message: _Message, data: bytes, at: int, end: int) -> None:
         exporter, version = message.exporter, message.exporter.key.version

@@ -13,6 +13,8 @@ _REBOOTED = 30_000
 """Milliseconds by which the uptime must go back to show a restart."""
 _CONVINCING = 4
 """A numbering is ruled out once another has predicted so many more datagrams."""
+_REMEMBERED = 64
+"""A copy of one of the last so many datagrams is recognised."""
 
 
 @dataclass(slots=True)
@@ -120,7 +122,7 @@ class SequenceTracker:
     their losses is reported.
     """
 
-    __slots__ = "_heard", "_numberings", "_reported", "_uptime", "unit"
+    __slots__ = "_heard", "_numberings", "_recent", "_reported", "_uptime", "unit"
 
     def __init__(self, version: int) -> None:
         self.unit = "records" if version in (5, 10) else "datagrams"
@@ -128,6 +130,8 @@ class SequenceTracker:
         if version == 10:
             self._numberings += _Numbering("records", counts_own=True), _Numbering("datagrams")
         self._uptime, self._heard, self._reported = -1, 0.0, 0
+        self._recent = b""
+        """Eight bytes of hash for each datagram. A set would take ten times the memory."""
 
     @property
     def oldest_gap(self) -> float:
@@ -143,6 +147,17 @@ class SequenceTracker:
         """An exporter that restarts often takes another port. `other` tracked its previous port."""
         for each in self._numberings:
             each.before = max(other._numberings[0].ends, default=0)
+
+    def is_copy(self, *identity: object) -> bool:
+        """Whether a recent datagram had this identity. If none had, it is remembered.
+
+        Soon after an exporter starts, the low number of a copy would pass for another start.
+        """
+        digest = hash(identity).to_bytes(8, signed=True)
+        if digest in self._recent:
+            return True
+        self._recent = self._recent[8 - 8 * _REMEMBERED :] + digest
+        return False
 
     def add(self, number: int, sizes: tuple[int, ...], uptime: int, now: float) -> bool:
         """`sizes` are its records with and without those of options, if they are known.
