@@ -9,7 +9,7 @@ import trustme
 from anyio.to_thread import run_sync
 
 from motifd_plugins.sources import socket as plugin
-from motifd_plugins.sources.socket import SocketSource, connections
+from motifd_plugins.sources.socket import SocketSource, connections, datagrams
 from tests.plugins.sources.sink import PATIENCE, MemorySink, running, until
 
 LINES = [f"{number} {number + 1}" for number in range(3000)]
@@ -206,6 +206,25 @@ async def test_datagrams_that_the_kernel_drops_are_reported(at):
     [(reason, message, lost)] = sink.rejected
     assert (reason, lost) == ("dropped", True) and f" {1000 - kept} datagrams" in message
     assert sink.lost == 1
+
+
+@pytest.mark.parametrize("goes_on", [False, True])
+async def test_a_gap_is_marked_where_the_dropped_datagrams_belong(at, monkeypatch, goes_on):
+    monkeypatch.setattr(datagrams, "_BATCH", 2)
+    end, sink = at("udp"), MemorySink()
+    sink.mark_incomplete = lambda: sink.lines.append("gap")
+    async with running(end.source(), sink):
+        client = end.connect()
+        for _ in range(1000):
+            client.send(b"x" * 60_000)
+        with anyio.fail_after(PATIENCE):
+            while "gap" not in sink.lines:
+                if goes_on and sink.lines:
+                    client.send(b"after")
+                await anyio.sleep(0)
+    place = sink.lines.index("gap")
+    assert {line[0] for line in sink.lines[:place]} == {"x"}
+    assert set(sink.lines[place:]) <= {"gap", "after"}
 
 
 async def test_a_stale_socket_file_is_replaced_and_removed_at_the_end(tmp_path_factory):
