@@ -8,6 +8,7 @@ from typing import IO, TYPE_CHECKING, Any
 import numpy as np
 
 from motifd.plugin import Records, _addresses, _DetailedRecords, _Details, edge_batch
+from motifd_plugins.formats import samples
 from motifd_plugins.formats.arrow import string_spans
 from motifd_plugins.formats.column_plan import describe, plan_columns
 from motifd_plugins.formats.columns import choose
@@ -57,7 +58,10 @@ def _read(file: "BoundedFile", options: Options) -> Iterator[tuple[Layout, Recor
     wanted = sorted({names[at] for at in plan["slots"] if at is not None})
     if nested := [name for name in wanted if not file.is_plain(name)]:
         raise ValueError(f"the column {nested[0]!r} holds lists or maps. Choose another.")
-    yield _layout(about), Records(edge_batch([], []), 0)
+    ends = [] if plan.get("ports_follow") else [samples.column(rows, at) for at in columns[:2]]
+    found = samples.notices_about_ids(ends, options.ids)
+    notices = {kind: (0, text) for kind, text in found.items()}
+    yield _layout(about), _DetailedRecords(edge_batch([], []), 0, details=_Details(notices=notices))
     for table in file.tables(wanted):
         fields = [at if at is None else table[names[at]].combine_chunks() for at in plan["slots"]]
         yield _layout(about), _records(fields, plan)

@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tests.commands import count
 from tests.reading import edges, traffic
 
 GROUPS = st.lists(st.sampled_from([0, 0, 0, 1, 0xAB, 0xFFFF, 0xDB8]), min_size=8, max_size=8)
@@ -71,6 +72,19 @@ def test_parquet_may_store_addresses_as_bytes(tmp_path, kind):
     columns = {"src": pyarrow.array(packed, kind), "dst": pyarrow.array(packed[::-1], kind)}
     pyarrow.parquet.write_table(pyarrow.table(columns), path := tmp_path / "flows.parquet")
     assert edges(path.read_bytes()) == [("2001:db8::1", "192.0.2.1"), ("192.0.2.1", "2001:db8::1")]
+
+
+def test_the_ids_of_parquet_are_checked_as_those_of_text(tmp_path):
+    def counted(src, dst, *flags):
+        pyarrow.parquet.write_table(pyarrow.table({"src": src, "dst": dst}), tmp_path / "in")
+        return count(tmp_path / "in", *flags)
+
+    ends = ["10.0.0.1:7", "10.0.0.1:8"], ["10.0.0.2:80"] * 2
+    assert "hold a port" in counted(*ends).messages
+    done = counted(*ends, "--ids", "hosts")
+    assert (done.counts, "hold a port" in done.messages) == ((2, 1, 0), False)
+    assert "two vertices" in counted(["1", "2"], ["2.0", "3.0"]).messages
+    assert counted([1, 2], [2.0, 3.0]).counts == (3, 2, 0)
 
 
 def time_of(text, **options):
