@@ -37,7 +37,8 @@ class Text:
             return None
         options, head = Options(**vars(reading)), _first_log(head)
         layers = envelope_detection.detect(head, options)
-        hint = spreadsheets.HINT if spreadsheets.left_traces(head) else ""
+        has_semicolons = any(envelope["kind"] == "semicolons" for envelope, _ in layers)
+        hint = spreadsheets.HINT if has_semicolons or spreadsheets.left_traces(head) else ""
         try:
             found = _by_plugin(layers, options) or _detect(head, layers, options)
         except ValueError as error:

@@ -236,7 +236,7 @@ def read_times(
 ) -> None:
     """`times` starts as BAD, and stays so for a span that is no time from 1824 to 2115.
 
-    A date without a year is the latest such date that is not after `today`, in days since 1970.
+    A date without a year is the latest such date up to two days after `today`, in days since 1970.
     """
     for row in range(len(starts)):
         if 0 < ends[row] - starts[row] <= 64:

@@ -125,6 +125,78 @@ def test_an_unlisted_pair_beside_a_firewall(line):
     assert pairs(f"{FIREWALL}{SYSLOG}{line}\n")[1:] == [("10.0.0.1", "10.0.0.2")]
 
 
+@pytest.mark.parametrize(
+    "line",
+    [
+        "charon[3]: SA added src={} dst={} proto=esp",
+        "vpn: peer is up src: {} dst: {}",
+        "audit[1]: op=SAD-add src={} dst={} spi=7 res=1",
+        'fw: id=firewall sn=5x phase=2 source={} dest={} msg="established"',
+        "routed[3]: new next hop src={} dst={}",
+    ],
+)
+def test_pairs_in_another_message_are_no_traffic(tmp_path, line):
+    line = line.format("10.0.0.1", "10.0.0.2") + "\n"
+    done = counted(tmp_path, FIREWALL + SYSLOG + line)
+    assert (done.counts, "no known format" in done.messages) == ((2, 1, 0), True)
+    assert counted(tmp_path, line.partition(": ")[2] * 3).status == 2
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "ipsec-gw: src=10.0.0.1 dst=10.0.0.2",
+        "app: edge src=10.0.0.1 dst=10.0.0.2 weight=3 and some words",
+        "app: new connection src=10.0.0.1 dst=10.0.0.2",
+        "app: rule seven DROP src=10.0.0.1 dst=10.0.0.2 spi=7",
+        "app: seen on tunnel src=10.0.0.1 dst=10.0.0.2 dst_port=8",
+        "app: seen on tunnel src=10.0.0.1:7 dst=10.0.0.2:8",
+    ],
+)
+def test_unlisted_pairs_that_are_traffic(line):
+    assert pairs(f"{FIREWALL}{SYSLOG}{line}\n")[1:] == [("10.0.0.1", "10.0.0.2")]
+
+
+def test_pairs_in_any_message_are_read_if_they_are_named():
+    text = f"{SYSLOG}charon[3]: SA added src=10.0.0.1 dst=10.0.0.2\n"
+    assert pairs(text, src="src", dst="dst") == [("10.0.0.1", "10.0.0.2")]
+
+
+PALO_ALTO = (
+    "1,2024/03/14 10:05:00,1,TRAFFIC,end,1,2024/03/14 10:05:00,{},{},192.0.2.1,192.0.2.2,"
+    "rule,,,ssl,vsys1,in,out,e1,e2,log,2024/03/14 10:05:00,9,1,7,8,70,80,0x0,tcp,allow"
+)
+
+
+@pytest.mark.parametrize(
+    "order",
+    [
+        [*range(5), *range(7, 31)],
+        [0, 1, 2, 3, 7, 8, 6, 9, 10, 11, 24, 25],
+        [7, 8, 2, 3, 4, 5, 6, 9, 10, *range(11, 31)],
+        [0, 1, 2, 3, 7, 8, 12, 9, 10],
+        [0, 1, 2, 3, 4, 7, 8, 11, 14, 15],
+    ],
+)
+def test_palo_alto_in_another_order_is_refused(tmp_path, order):
+    cells = PALO_ALTO.format("10.0.0.1", "10.0.0.2").split(",")
+    text = SYSLOG + ",".join(cells[at] for at in order) + "\n"
+    for flags in [], ["--ids", "hosts"]:
+        done = counted(tmp_path, text, *flags)
+        assert (done.status, "no known format" in done.messages) == (2, True)
+    assert pairs(text, src=str(order.index(7) + 1), dst=str(order.index(8) + 1)) == [
+        ("10.0.0.1", "10.0.0.2")
+    ]
+
+
+@pytest.mark.parametrize("change", [-2, -1, 1, 2])
+def test_palo_alto_ports_in_other_columns_select_nothing(tmp_path, change):
+    cells = PALO_ALTO.format("10.0.0.1", "10.0.0.2").split(",")
+    text = ",".join([*cells[:20], *cells[20 - change :], "60", "60"]) + "\n"
+    assert counted(tmp_path, text).counts == (2, 1, 0)
+    assert counted(tmp_path, text, "--ports", 8).status == 2
+
+
 @pytest.mark.parametrize("key", ["sn", "logid", "log_type"])
 def test_an_unlisted_log_with_a_key_of_a_vendor(key):
     text = f"{SYSLOG}app: {key}=5 source_addr=10.0.0.1 dest_addr=10.0.0.2\n"
@@ -145,7 +217,7 @@ def test_an_unlisted_log_with_a_key_of_a_vendor(key):
         ('RT_UTM: WEBFILTER_URL_BLOCKED: ACTION="URL Blocked" {}(7)->{}(8) URL=x', [7, 8]),
         ('03/14-10:05:00.000001 ,1,2,3,"a, b",TCP,{},7,{},8,0:1:2:3:4:5,0:1:2:3:4:6', [7, 8]),
         ('03/14-10:05:00.000001 ,1,2,3,"ping",ICMP,{},,{},,0:1:2:3:4:5,0:1:2:3:4:6', [-1, -1]),
-        ('"1","2024/03/14 10:05:00","1","TRAFFIC","end","1","","{}","{}","::9","::8"', [-1, -1]),
+        (",".join(f'"{cell}"' for cell in PALO_ALTO.split(",")), [7, 8]),
     ],
 )
 def test_rarer_messages(line, ports, ends):

@@ -15,11 +15,12 @@ from motifd.plugin import Records
 from motifd_plugins.arrays import Flags, Integers
 from motifd_plugins.formats import envelopes, fields
 from motifd_plugins.formats.fields import Rows, Verdict, quoted
+from motifd_plugins.formats.messages import lookalikes
 from motifd_plugins.formats.messages.catalogue import installed, is_among
 from motifd_plugins.formats.messages.scan import find_signs
 from motifd_plugins.formats.messages.scanners import field_names, plan_for, scan
 from motifd_plugins.formats.messages.shape import Shape
-from motifd_plugins.formats.messages.unlisted import KEYS, UNLISTED
+from motifd_plugins.formats.messages.unlisted import COLON_KEYS, KEYS, UNLISTED
 from motifd_plugins.formats.names import no_such_field
 from motifd_plugins.formats.plan import Layout, Options, Plan
 from motifd_plugins.formats.record_times import Times
@@ -28,8 +29,8 @@ from motifd_plugins.ports import WITH_PORTS
 _MOST_SIGNS = 6
 """How many signs are tried in one line. It bounds the work that a line can cause."""
 _ONLY_IN_TRAFFIC = re.compile(
-    rb"-30201[3-6]\b|-106(?:023|100)\b|ACCESSLOG[DNS]?P|RT_FLOW_SESSION_|,TRAFFIC,|"
-    rb',(?:in|out),[46],|type="?traffic|Flow Record:'
+    rb"-30201[3-6]\b|-106(?:023|100)\b|ACCESSLOG[DNS]?P|RT_FLOW_SESSION_|"
+    rb',"?TRAFFIC"?,|,(?:in|out),[46],|type="?traffic|Flow Record:'
 )
 """A vendor's line with such text is traffic, so the user is told if no shape could read it."""
 
@@ -112,8 +113,18 @@ class MessageReader:
         bounds = self.starts[lines], places[lines], self.ends[lines]
         data, verdicts, spans = scan(shape, plan, self._data, *bounds)
         rows = fields.find_ends(data, verdicts, spans, plan)
+        for (_, fits), slot in zip(shape.landmarks, plan.get("landmarks", ()), strict=False):
+            has_ends = rows.having(Verdict.EDGE, Verdict.LONG_ID)
+            verdicts[has_ends & ~fits(data, spans[slot])] = Verdict.UNKNOWN_FORMAT
         edges = np.flatnonzero(rows.having(Verdict.EDGE, Verdict.LONG_ID))
-        others = edges[~rows.are_addresses(edges)]
+        are_addresses = rows.are_addresses(edges)
+        others = edges[~are_addresses]
+        if shape in (KEYS, COLON_KEYS) and not self._options.src:
+            doubted = lookalikes.other_messages(
+                rows, edges[are_addresses], bounds[0], bounds[2], shape.separator
+            )
+            verdicts[doubted] = Verdict.UNKNOWN_FORMAT
+            self.is_known[lines[doubted]] = True  # Or a file of only these would pass for a table.
         takes_names = self._layout["names"] and (shape.is_sure or not shape.pattern)
         if not (own or takes_names):
             verdicts[others] = Verdict.NOT_AN_ADDRESS if shape.is_sure else Verdict.NOT_TRAFFIC

@@ -15,6 +15,13 @@ _KEY = np.zeros(256, np.uint8)
 """What a byte of a key counts as: its lower case, or 1 for a mark that is passed over."""
 _KEY[48:58], _KEY[65:91], _KEY[97:123] = range(48, 58), range(97, 123), range(97, 123)
 _KEY[list(b"_-.@")] = 1
+SURE, LIKELY, CONTROL, PROSE = 1, 2, 4, 8
+"""The bits that `classify_words` sets."""
+
+
+def packed_word(word: str) -> int:
+    """Its last seven letters as a number."""
+    return int.from_bytes(word[-7:].encode())
 
 
 def key_hash(key: str) -> int:
@@ -202,3 +209,28 @@ def split_columns(
                 if columns[slot] == column:
                     spans[slot, 0, line], spans[slot, 1, line] = start, at
             at, column = at + 1, column + 1 if data[U(at)] == 44 else last + 1
+
+
+@interpretable
+def classify_words(
+    data: Bytes, starts: Integers, ends: Integers, separator: int, words: Integers, kinds: Bytes
+) -> None:
+    """Set the bits of the kinds of word that each span holds, up to the first that is SURE.
+
+    A word is a run of letters, and `words` is a hash table of packed words and their kinds. PROSE
+    says that at least two words with spaces between them come before the first pair.
+    """
+    for line in range(len(starts)):
+        at, end = starts[line], ends[line]
+        found, parts, has_pair = 0, 0, False
+        while at < end and not found & SURE:
+            first, word = at, 0
+            while _KEY[data[U(at)]] > 96:
+                word, at = (word & (1 << 48) - 1) << 8 | int(np.int64(_KEY[data[U(at)]])), at + 1
+            if word:
+                row = U(word) % U(len(words))
+                found |= int(words[row, 1]) if words[row, 0] == word else 0
+                parts += not has_pair and (first == starts[line] or data[U(first - 1)] == 32)
+            has_pair |= data[U(at)] == separator
+            at += 1
+        kinds[line] = found | (PROSE if parts > 2 else 0)  # The first key is a part too.

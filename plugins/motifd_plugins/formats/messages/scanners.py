@@ -50,11 +50,23 @@ def plan_for(shape: Shape, options: Options) -> Plan:
         log, first[2] = log._replace(time=options.time), None
         options = replace(options, time=None, times="needed")
     is_timed = options.times != "unused" or bool(options.time or options.op)
-    return build_plan(first, find, log, options, is_timed) | {
+    plan = build_plan(first, find, log, options, is_timed)
+    plan["landmarks"] = _add_landmarks(shape, plan["slots"])
+    return plan | {
         "sparse": True,
         "ports_follow": "always" if shape.has_ports else "maybe",
         "date_order": options.date_order or shape.date_order,
     }
+
+
+def _add_landmarks(shape: Shape, slots: list[int | None]) -> list[int]:
+    """Give slots to those that the scan passes anyway, or reaches with one more column."""
+    if not shape.landmarks:
+        return []
+    names, first = field_names(shape) or [], len(slots)
+    reach = max(at or 0 for at in slots) + 1
+    slots += [at for name, _ in shape.landmarks if (at := names.index(name)) <= reach]
+    return list(range(first, len(slots)))
 
 
 def scan(

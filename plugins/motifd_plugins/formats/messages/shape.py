@@ -1,8 +1,10 @@
 """How one kind of message is described: the public `Vendor`, and what built-in ones add to it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from motifd.plugin import Vendor
+from motifd_plugins.arrays import Bytes, Flags, Integers
 from motifd_plugins.formats.logs import ROLES, Log, Test
 
 
@@ -29,6 +31,8 @@ class Shape(Vendor):
     """Whether the sign alone shows who wrote the line. If not, both ends must be addresses."""
     has_common_sign: bool = False
     """Whether the sign is a key that unlisted logs may have too."""
+    landmarks: tuple[tuple[str, Callable[[Bytes, Integers], Flags]], ...] = ()
+    """Some of the `columns` in their order, each with a test that fails if a line has another."""
 
     @classmethod
     def of(cls, log: Log, **others: object) -> "Shape":

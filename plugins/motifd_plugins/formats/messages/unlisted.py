@@ -7,6 +7,7 @@ from motifd_plugins.formats.messages.shape import IP, IPV4, Shape, both_ends
 
 KEYS = Shape.of(USUAL, sign="==", is_sure=False)
 """Pairs with usual names, such as `src` and `dst`. Its sign is never looked for."""
+COLON_KEYS = replace(KEYS, separator=":")
 _ANY_LOG = {
     role: " ".join(getattr(log, role) for log in (*LOGS.values(), USUAL) if log.sport)
     for role in ROLES
@@ -23,7 +24,7 @@ _WITH_PORT = rf"(?:{IPV4}|\[{IP}\]):\d+"
 _BARE_ARROW = both_ends(rf"(?P<END>{IP}(?::\d+)?|\[{IP}\]:\d+)", " ?-+> ?")
 UNLISTED = (
     ("key=value", KEYS),
-    ("key: value", replace(KEYS, separator=":")),
+    ("key: value", COLON_KEYS),
     # An arrow also shows a changed address, so a port or a word must speak for traffic.
     *(
         ("arrow", Shape(sign="->", pattern=pattern, is_sure=False))

@@ -4,6 +4,7 @@ Where several shapes share a sign, they are tried in the order in which they sta
 """
 
 from motifd_plugins.formats.logs import LOGS
+from motifd_plugins.formats.messages import lookalikes
 from motifd_plugins.formats.messages.shape import IP, IPV4, Shape, both_ends
 
 _STAMP = r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(?:\.\d+)?"
@@ -147,6 +148,12 @@ VENDORS: dict[str, tuple[Shape, ...]] = {
                 for quote in ("", '"')
             ),
             columns=_PAN,
+            landmarks=(  # The firewall can be set to write its columns in any order.
+                ("time_generated", lookalikes.are_dates),
+                ("natsrc", lookalikes.are_addresses_or_empty),
+                ("proto", lookalikes.are_words_or_numbers),
+                ("action", lookalikes.are_words),
+            ),
             time="time_generated receive_time",
             protocol="proto",
             local_time=True,
