@@ -23,7 +23,7 @@ from motifd.monitor.checkpoint import GraphCheckpoint
 from motifd.monitor.clocks import Admission, ArrivalClock, ArrivalState, Instant
 from motifd.monitor.coverage import STORE, Coverage
 from motifd.monitor.event_clock import EventClock
-from motifd.monitor.gaps import DELAYS, Gap, GapKind
+from motifd.monitor.gaps import Gap, GapKind
 from motifd.monitor.graph_config import GraphConfig
 from motifd.monitor.rule_inputs import rule_input
 from motifd.monitor.rules import RuleReading, Thresholds
@@ -178,7 +178,8 @@ class GraphMonitor:
             self.coverage.close(source, now)
         elif self._resumable[source]:
             self.clock.source_behind(source, now, pending=True)
-            waiting = DELAYS if self.config.clock == "event" else (GapKind.PENDING,)
+            # On the event clock, a loss ends at the next records. Those of a retry may be older.
+            waiting = tuple(GapKind) if self.config.clock == "event" else (GapKind.PENDING,)
             self.coverage.close(source, now, but=waiting)
             self.coverage.open(source, GapKind.PENDING, now)
 

@@ -1,6 +1,5 @@
 """Compare each page of a listing with the marks in its range of keys, and read the difference."""
 
-import math
 import time
 from datetime import timedelta
 from typing import cast
@@ -31,8 +30,6 @@ class Poller:
         self._revisit: dict[str, int] = {}  # when each prefix with unread objects is due
         self._began = 0.0  # the server's time at the first page of this poll
         self._ready = False
-        # Times of upload, among the objects that this poll has read and those that are given up.
-        self._oldest_read, self._newest_unread = math.inf, -math.inf
 
     async def poll(self, start: Start) -> bool:
         """Read all that is new. Returns whether an object failed that is still waited for.
@@ -42,7 +39,6 @@ class Poller:
         now, dated = int(time.time()), is_dated(self._prefix)
         started = (await self._sink.marks(STARTED, STARTED)).get(STARTED, {})
         self._began, polled = 0.0, min(started.get("polled", now), now)
-        self._oldest_read, self._newest_unread = math.inf, -math.inf
         skipping = start == "end" and not started
         if dated and not started and not skipping:
             await self._sink.mark(STARTED, {"polled": now})
@@ -65,9 +61,6 @@ class Poller:
         aged = {*expand(self._prefix, horizon - (now - polled), horizon), *older} - unread
         for prefix in aged.difference(expand(self._prefix, horizon, now)):
             await self._forget(prefix, after="")
-        if self._oldest_read <= self._newest_unread:
-            # The daemon ends a gap at the next records, but these may be from before the gap.
-            self._sink.mark_incomplete()
         self._sink.set_unread(bool(unread))
         self._announce()
         return pending
@@ -99,20 +92,12 @@ class Poller:
                 if "offset" in mark and (skipping or not entry.size):
                     await self._sink.mark(key, mark := {"etag": entry.etag})
                 elif "offset" in mark:
-                    mark = await self._read(key, entry, mark)
-                if is_unread(mark) and not is_pending(mark):
-                    self._newest_unread = max(self._newest_unread, entry.modified)
+                    mark = await self._objects.read(key, entry, mark)
                 pending, unread = pending or is_pending(mark), unread or is_unread(mark)
             previous = keys[-1]
         if ordered:
             await self._forget(prefix, after=previous)
         return pending, unread
-
-    async def _read(self, key: str, entry: Entry, mark: Mark) -> Mark:
-        after = await self._objects.read(key, entry, mark)
-        if after.get("offset") != mark["offset"]:
-            self._oldest_read = min(self._oldest_read, entry.modified)
-        return after
 
     def _came_meanwhile(self, entry: Entry) -> bool:
         """Such an object waits for the next poll. Its times would close windows for which the
