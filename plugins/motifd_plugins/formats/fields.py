@@ -45,12 +45,12 @@ class Verdict(IntEnum):
 
 _SKIPS = Verdict.NO_ADDRESS, *(each for each in Verdict if 16 <= each < Verdict.FILTERED)
 _NOTICES = {
-    Verdict.NOT_TRAFFIC: "this is no traffic in a format that motifd knows ({}). "
+    Verdict.NOT_TRAFFIC: "this is not traffic in any format that motifd knows ({}). "
     "If its fields hold an edge's ends, name them with --src and --dst.",
     Verdict.UNKNOWN_FORMAT: "lines like this hold two addresses, but are in no known format and "
     "are skipped ({}). If they are traffic, name their fields with --src and --dst, or describe "
     "them as a vendor in a plugin.",
-    Verdict.NOT_AN_ADDRESS: "lines like this are skipped, as an end is no IP address ({}). "
+    Verdict.NOT_AN_ADDRESS: "lines like this are skipped, as an end is not an IP address ({}). "
     "If the device writes host names, pass --ids hosts.",
     Verdict.LOST: "the log says that it lost records ({}), so the result is incomplete.",
 }
@@ -134,7 +134,9 @@ def read_fields(rows: Rows, spans: Integers, plan: Plan, outer: Times | None) ->
         values.read_ops(data, verdicts, spans[3], rows.deleted)
         for line in np.flatnonzero(rows.having(Verdict.BAD_OP))[:1].tolist():
             cure = "use + - 1 -1 0 add del insert delete up down"
-            rows.causes[line] = f"{quoted(_text(data, spans[3, :, line]))} is no operation: {cure}"
+            rows.causes[line] = (
+                f"{quoted(_text(data, spans[3, :, line]))} is not an operation: {cure}"
+            )
     if "sport" in plan:
         _read_traffic(rows, spans, plan)
 
@@ -272,4 +274,5 @@ def _why_no_id(rows: Rows, line: int) -> str | None:
 def _why_no_time(text: bytes) -> str:
     if not text:
         return "the record has no time: have the sender write one, or name its field with --time"
-    return f"{quoted(text)} is no time: use Unix time or ISO 8601, or set --time or --date-order"
+    cure = "use Unix time or ISO 8601, or set --time or --date-order"
+    return f"{quoted(text)} is not a time: {cure}"

@@ -61,9 +61,9 @@ def listing(names: Sequence[str]) -> str:
     return ", ".join(repr(name[:40]) for name in names[:20]) + ", ..." * (len(names) > 20)
 
 
-def no_such_field(name: str, names: Sequence[str]) -> str:
+def no_such_field(name: str, names: Sequence[str], flag: str = "where") -> str:
     if not names:
-        return f"no field {name!r} for --where, as no header names any. Give a number from 1."
+        return f"no field {name!r} for --{flag}, as no header names any. Give a number from 1."
     near = difflib.get_close_matches(name, names, 3, 0.5)
     cure = f"The nearest are {listing(near)}" if near else f"Its fields are {listing(names)}"
-    return f"no field {name!r} for --where. {cure}."
+    return f"no field {name!r} for --{flag}. {cure}."

@@ -112,3 +112,18 @@ def test_a_zero_start_gives_way_to_the_time_of_receipt():
     line = '{"src_addr":"::1","dst_addr":"::2","time_flow_start_ns":%d,"time_received_ns":%d}\n'
     text = line % (0, 1700000001 * 10**9) + line % (1700000002 * 10**9, 1700000003 * 10**9)
     assert [record.time for record in traffic(text)] == [1700000001, 1700000002]
+
+
+@given(
+    st.datetimes(datetime(1990, 1, 1), datetime(2039, 1, 1)),
+    st.sampled_from(["", "%H%M", "%H%M%S"]),
+)
+def test_a_date_without_marks_is_not_a_unix_time(moment, clock):
+    text = moment.strftime(form := f"%Y%m%d{clock}")
+    assert time_of(text) == datetime.strptime(text, form).replace(tzinfo=UTC).timestamp()
+
+
+def test_seconds_from_zero_may_pass_through_what_looks_like_a_date():
+    seconds = range(20_240_101, 20_240_301)
+    text = "src,dst,time\n" + "".join(f"1,2,{each}\n" for each in seconds)
+    assert [each[2] // 10**9 for each in edges(text, times="needed")] == list(seconds)

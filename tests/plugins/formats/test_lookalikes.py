@@ -241,7 +241,7 @@ def test_an_asa_that_writes_names_is_pointed_out(tmp_path, line):
 
 
 def test_the_state_of_a_link_is_no_edge():
-    with pytest.raises(InputError, match="no traffic"):
+    with pytest.raises(InputError, match="not traffic"):
         pairs(f"{SYSLOG}netifd: eth0 up\n{SYSLOG}netifd: eth1 up\n")
 
 
@@ -315,3 +315,36 @@ def test_a_table_may_hold_json_in_its_cells():
         pairs("about\tsrc\tdst\tmore\n" + "x\ta\tb\ty\n" * 3 + '{"n": 1}\ta\tb\t{}\n')
         == [("a", "b")] * 4
     )
+
+
+@pytest.mark.parametrize("flags", [(), ("--src", 1, "--dst", 2), ("--format", "edgelist")])
+def test_ids_in_angle_brackets_are_not_syslog(tmp_path, flags):
+    assert counted(tmp_path, "<1> <2>\n<2> <3>\n<3> <1>\n", *flags).counts == (3, 3, 1)
+
+
+BUILT = "%ASA-6-302013: Built {}bound TCP connection 7 for outside:{} to inside:{}\n"
+
+
+def test_an_asa_connection_starts_at_the_end_that_began_it(tmp_path):
+    text = BUILT.format("out", "198.51.100.9/443", "10.0.0.7/50001")
+    text += BUILT.format("in", "198.51.100.8/50002", "10.0.0.6/443")
+    assert counted(tmp_path, text, "--where", "dport=443").counts == (4, 2, 0)
+    assert counted(tmp_path, text, "--where", "src=10.0.0.7").counts == (2, 1, 0)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        BUILT.format("in", "198.51.100.8/50002", "10.0.0.6/443"),
+        "Mar 14 10:05:00 gw kernel: IN=eth0 SRC=2001:db8::1 DST=2001:db8::2 PROTO=TCP\n",
+    ],
+)
+def test_a_mistyped_end_is_named(tmp_path, line):
+    messages = counted(tmp_path, line * 3, "--src", "SRC", "--dst", "dstip").messages
+    assert "no field 'dstip' for --dst" in messages
+    assert "db8" not in messages
+
+
+def test_a_matrix_with_a_damaged_size_is_not_taken_for_bipartite(tmp_path):
+    text = "%%MatrixMarket matrix coordinate pattern symmetric\nx3 3 3\n2 1\n3 1\n3 2\n"
+    assert "size is not given in numbers" in counted(tmp_path, text).messages

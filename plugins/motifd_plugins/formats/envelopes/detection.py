@@ -19,6 +19,8 @@ _MOST = 4
 _MESSAGE_KEYS = ("log", "message", "@message", "textpayload", "_raw", "msg")
 _TIME_KEYS = "time|timestamp|@timestamp|__realtime_timestamp|_time|date", "ingestiontime"
 _MAY_HAVE_A_HEADER = re.compile(rb"(?m)^(?:<[0-9]{1,3}>|.{0,100}?[0-9]:[0-9]{2}:[0-9]{2}[^\s]* )")
+_IDS_IN_BRACKETS = re.compile(rb"<[0-9]+>(?:[\s,;|]*$|[\s,;|]+<)")
+"""As in `<1> <2>`, which would pass for the priorities of syslog."""
 _ROWS = 200
 
 
@@ -105,6 +107,8 @@ def _prefix(head: bytes, lines: list[bytes], options: Options) -> Layout | None:
     if not _MAY_HAVE_A_HEADER.search(b"\n".join(line[:200] for line in lines)):
         return None
     lines = [line for line in lines if not line.startswith(b"#")]
+    if all(map(_IDS_IN_BRACKETS.match, lines)):
+        return None
     data = np.frombuffer(b"".join(line + b"\n" for line in lines), np.uint8).copy()
     kinds = envelopes.headers(data, line_bounds(data)[0])[0]
     if not 0 < len(lines) <= 2 * np.count_nonzero(kinds):

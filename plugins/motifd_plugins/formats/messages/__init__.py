@@ -16,7 +16,7 @@ from motifd_plugins.arrays import Flags, Integers
 from motifd_plugins.formats import envelopes, fields
 from motifd_plugins.formats.fields import Rows, Verdict, quoted
 from motifd_plugins.formats.messages import lookalikes
-from motifd_plugins.formats.messages.catalogue import installed, is_among
+from motifd_plugins.formats.messages.catalogue import are_one_of, installed
 from motifd_plugins.formats.messages.scan import find_signs
 from motifd_plugins.formats.messages.scanners import field_names, plan_for, scan
 from motifd_plugins.formats.messages.shape import Shape
@@ -45,7 +45,7 @@ class MessageReader:
         self.starts, self.ends = fields.line_bounds(data)
         count, self._pieces = len(self.ends), [data]
         verdicts = np.full(count, Verdict.NOT_TRAFFIC, np.uint8)
-        verdicts[is_among(data[self.starts], (0, 10, 26, 35))] = Verdict.NO_RECORD
+        verdicts[are_one_of(data[self.starts], (0, 10, 26, 35))] = Verdict.NO_RECORD
         verdicts[(data[self.starts] == 0) & (data[self.ends - 1] > 26)] = Verdict.NOT_TRAFFIC
         self.rows = Rows(data, verdicts, *np.zeros((2, 2, count), np.int64))
         self.rows.absent = {name for name, _, _ in self._options.conditions}
@@ -180,7 +180,7 @@ def parse(lines: bytes, layout: Layout, outer: Times | None) -> Records:
             shape = (len(rows.verdicts), 2) if name == "ports" else len(rows.verdicts)
             setattr(rows, name, np.full(shape, -1, np.int32))
     if rows.ports is not None and rows.protocols is not None:
-        rows.ports[~is_among(rows.protocols, WITH_PORTS)] = -1  # An ICMP error may quote some.
+        rows.ports[~are_one_of(rows.protocols, WITH_PORTS)] = -1  # An ICMP error may quote some.
 
     def why_broken(text: bytes, verdict: int) -> str:
         return f"nfdump has shortened an address ({quoted(text[-120:])}): run it with -6 or -o csv"

@@ -30,7 +30,7 @@ class Catalogue:
         present = {self.signs[at].decode(): at for at in seen.tolist()}
         for name, shape in self.shapes:
             if numbers := [present[sign] for sign in shape.signs if sign in present]:
-                yield name, shape, is_among(found, numbers)
+                yield name, shape, are_one_of(found, numbers)
 
 
 @lru_cache(maxsize=32)
@@ -47,7 +47,7 @@ def installed(asked: str | None) -> Catalogue:
     return _catalogue(asked, others)
 
 
-def is_among(numbers: np.ndarray, wanted: Sequence[int]) -> Flags:
+def are_one_of(numbers: np.ndarray, wanted: Sequence[int]) -> Flags:
     """For numbers from -1 to 255. It is several times as fast as `np.isin` on a short array."""
     table = np.zeros(257, np.bool_)
     table[list(wanted)] = True

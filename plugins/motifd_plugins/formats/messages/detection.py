@@ -14,12 +14,15 @@ from motifd_plugins.formats.messages.catalogue import installed
 from motifd_plugins.formats.messages.scanners import field_names
 from motifd_plugins.formats.messages.shape import Shape
 from motifd_plugins.formats.messages.unlisted import KEYS
+from motifd_plugins.formats.names import index_of, no_such_field
 from motifd_plugins.formats.plan import Layout, Options
 from motifd_plugins.formats.samples import plain
 
 _JSON = re.compile(rb'\{ ?".*')
 _APPLICATION = re.compile(rb"\b(?:level|lvl)=(?i:debug|info|warn|error)")
 """In a program's own log, `source` and `target` are no hosts."""
+_IPV6 = re.compile(rb"(?<!\w)[0-9a-fA-F]{0,4}(?::[0-9a-fA-F]{0,4}){2,7}(?!\w)")
+"""The groups of an address would pass for keys."""
 _KEY = re.compile(rb'(?<![\w.-])([A-Za-z_@][\w.-]{0,60}+)(?:=|":|:)')
 
 
@@ -63,6 +66,8 @@ def detect(head: bytes, options: Options, *, enveloped: bool) -> Evidence:
         is_own = claims[0][1].is_json and "json" in layout
         about = layout["json"]["about"] if is_own else _about(claims[0][1], head, options)
         layout["about"] = layout["about"] | about | layout["about"]
+    elif cause := _mistyped_end(head, layout, options):
+        layout["cause"] = cause
     elif layout.get("cause") == ".":
         del layout["cause"]
     unread = reader.rows.having(Verdict.NO_RECORD, Verdict.NOT_TRAFFIC, Verdict.UNKNOWN_FORMAT)
@@ -70,8 +75,25 @@ def detect(head: bytes, options: Options, *, enveloped: bool) -> Evidence:
     return Evidence(layout, int(np.count_nonzero(known)) / lines, set(formats) <= {"pair"})
 
 
+def _mistyped_end(head: bytes, layout: Layout, options: Options) -> str | None:
+    """Why nothing was read, if the lines are traffic but lack a field that an option names."""
+    asked = {role: name for role in ("src", "dst") if (name := getattr(options, role))}
+    unnamed = {"options": vars(replace(options, src=None, dst=None)), "names": False}
+    if asked and (claims := MessageReader(head, layout | unnamed, None).claims.most_common(1)):
+        (((_, shape), _),) = claims
+        names = list(filter(None, dict.fromkeys(_field_names(shape, head))))
+        for role, name in asked.items():
+            if index_of(name, names) < 0:
+                return no_such_field(name, names, role)
+    return None
+
+
+def _field_names(shape: Shape, head: bytes) -> list[str]:
+    return field_names(shape) or [k.decode() for k in _KEY.findall(_IPV6.sub(b"", head[:8192]))]
+
+
 def _about(shape: Shape, head: bytes, options: Options) -> dict[str, object]:
-    names = field_names(shape) or [key.decode() for key in _KEY.findall(head[:8192])]
+    names = _field_names(shape, head)
     have = {plain(name): name for name in reversed(names) if name}
 
     def chosen(role: str) -> str | None:

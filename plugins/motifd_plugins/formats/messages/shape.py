@@ -45,7 +45,7 @@ IP = rf"(?:{IPV4}|[0-9a-fA-F]*:[0-9a-fA-F.]*:(?:[0-9a-fA-F:.]*[0-9a-fA-F]|[0-9a-
 """Patterns for an address."""
 
 
-def both_ends(end: str, between: str) -> str:
+def both_ends(end: str, between: str, *, dst_first: bool = False) -> str:
     """A pattern for the source, then `between`, then the destination.
 
     In `end`, the group names `END` and `PORT` become `src` and `sport`, or `dst` and `dport`.
@@ -53,4 +53,4 @@ def both_ends(end: str, between: str) -> str:
     src, dst = (
         end.replace("END", e).replace("PORT", p) for e, p in (("src", "sport"), ("dst", "dport"))
     )
-    return src + between + dst
+    return dst + between + src if dst_first else src + between + dst

@@ -54,6 +54,11 @@ VENDORS: dict[str, tuple[Shape, ...]] = {
         ),
     ),
     "cisco-asa": (
+        Shape(  # It names the outer end first, though the inner one began the connection.
+            sign=_ASA,
+            pattern=r"(?P<action>Built) outbound (?P<protocol>\w+) connection \d+ for "
+            + both_ends(r"[^:]+:" + _ASA_HOST, ".*? to ", dst_first=True),
+        ),
         Shape(
             sign=_ASA,
             pattern=r"(?P<action>Built|Teardown) (?:\w+bound |backup |director |forwarder |stub )*"

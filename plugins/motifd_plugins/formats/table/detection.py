@@ -171,6 +171,11 @@ def _matrix(table: _Table, comments: list[str], options: Options) -> bool:
         if "array" in banner[:4]:
             raise ValueError("this is a dense Matrix Market array. Save it in coordinate form.")
         size = table.lines[table.records.pop(0)].split() if table.records else []
+        if not all(word.rstrip(",;").isdecimal() for word in size[:2]):
+            raise ValueError(
+                f"the matrix's size is not given in numbers ({listing(size)}). Its first line "
+                "below the comments must hold the rows, the columns and the entries."
+            )
         table.kind, table.bipartite = "mtx", size[:1] != size[1:2]
     elif banner[:2] in (["%", "sym"], ["%", "asym"], ["%", "bip"]) or options.format == "konect":
         table.kind, table.bipartite = "konect", banner[1:2] == ["bip"]

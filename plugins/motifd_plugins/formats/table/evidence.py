@@ -22,8 +22,8 @@ _PAIR = re.compile(r"[A-Za-z_][\w.-]*=[^=].*")
 _RECENT = re.compile(r"1[0-9]{9}(?:[0-9]{3}){0,3}")
 _FROM_TO = re.compile(r"(?i)\bfrom [0-9a-f.:]+ (?:\S+ ){0,2}to [0-9a-f.:]+")
 _NO_TABLE = (
-    "this is no list of edges, and no log that motifd knows ({}). docs/inputs.md lists the known "
-    "ones. If two columns or keys hold an edge's ends, name them with --src and --dst."
+    "this is neither a list of edges nor a log that motifd knows ({}). docs/inputs.md lists the "
+    "known ones. If two columns or keys hold an edge's ends, name them with --src and --dst."
 )
 
 

@@ -23,13 +23,15 @@ class KafkaSource:
     def __post_init__(self) -> None:
         if not find_spec("confluent_kafka"):
             raise ValueError(
-                "Kafka needs the extra motifd[kafka]. In its folder, run: pip install '.[kafka]'"
+                "Kafka needs the extra motifd[kafka]. To add it, run: pip install confluent-kafka"
             )
         if not (self.brokers and self.topics):
             raise ValueError("brokers and topics cannot be empty. Name at least one of each.")
         for topic in self.topics:
             if not re.fullmatch(r"[A-Za-z0-9._-]{1,249}", topic):
-                raise ValueError(f"{topic!r} is no topic. Use letters, digits, '.', '_' and '-'.")
+                raise ValueError(
+                    f"{topic!r} is not a topic. Use letters, digits, '.', '_' and '-'."
+                )
 
     async def run(self, sink: Sink) -> None:
         from motifd_plugins.sources.kafka.cluster import Cluster

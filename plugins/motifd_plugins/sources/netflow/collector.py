@@ -170,7 +170,7 @@ class Collector:
             self._check_sequence(exporter, number, (), uptime, now)
             self._sampled.append((data[at + 12 :], exporter))
         else:
-            raise _OtherProtocolError("it is no NetFlow v5 or v9, IPFIX or sFlow v5")
+            raise _OtherProtocolError("it is not NetFlow v5 or v9, IPFIX or sFlow v5")
         return exporter
 
     def _check_sequence(
