@@ -129,6 +129,8 @@ def total(feeds: Sequence[Feed]) -> Account:
         log.warning(
             "%s more inputs gave no edges. Look at one with motifd inspect.", len(unread) - 1
         )
+    if not (whole.records or any(isinstance(feed.source, Pairs) for feed in feeds)):
+        log.warning("the input holds no records. If it should, check how it was made.")
     if whole.records and whole.records == whole.rejected + whole.filtered + whole.skipped.total():
         counts = {"left out by the selection": whole.filtered, **whole.skipped}
         reasons = ", ".join(f"{count:,} {reason}" for reason, count in counts.items() if count)

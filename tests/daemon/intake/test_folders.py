@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import motifd
 from motifd.intake.inputs import find_inputs
 from tests.commands import count
 from tests.processes import clique, graph, until
@@ -56,6 +57,19 @@ def test_the_daemon_warns_of_subfolders_and_reads_them_when_asked(daemon):
     daemon.configure(source % "out/**" + graph())
     daemon.call("reload")
     assert daemon.counts() == (7, 4)
+
+
+def test_the_daemon_says_that_it_waits_for_a_file(daemon):
+    daemon.start('[sources.s]\ntype = "file"\npath = "late.log"\n' + graph())
+    until(lambda: "late.log yet" in daemon.log)
+    (daemon.folder / "late.log").write_text("a b\n")
+    assert daemon.counts() == (1, 0)
+
+
+@pytest.mark.parametrize("text", ["", "src,dst\n"])
+def test_an_input_without_records_is_pointed_out(written, caplog, text):
+    assert motifd.count(written(text)).edges == 0
+    assert "holds no records" in caplog.text
 
 
 @pytest.mark.parametrize("pattern", ["", "/*/*.csv", "/**/a.csv", "/*/a.csv"])

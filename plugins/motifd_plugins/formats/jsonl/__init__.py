@@ -15,7 +15,8 @@ from motifd_plugins.formats import fields
 from motifd_plugins.formats.column_plan import describe, plan_columns
 from motifd_plugins.formats.columns import choose
 from motifd_plugins.formats.fields import Verdict, quoted
-from motifd_plugins.formats.jsonl.scan import MAX_DEPTH, SIEVE_SHIFT, path_hash, split_lines
+from motifd_plugins.formats.hashing import SIEVE_SHIFT
+from motifd_plugins.formats.jsonl.scan import MAX_DEPTH, path_hash, split_lines
 from motifd_plugins.formats.logs import LOGS, fold, spellings
 from motifd_plugins.formats.names import is_header, listing, no_such_field
 from motifd_plugins.formats.plan import Layout, Options

@@ -7,13 +7,12 @@ The data is empty or ends in LF.
 import numpy as np
 
 from motifd_plugins.arrays import Bytes, Integers, Words
+from motifd_plugins.formats.hashing import FNV_BASIS, FNV_PRIME, SIEVE_SHIFT
 from motifd_plugins.jit import find_byte, inline, interpretable, kernel
 
 U = np.uint64
 MAX_DEPTH = 64
-SIEVE_SHIFT = 52
 _EDGE, _BROKEN = 1, 4  # As in `fields.Verdict`.
-_ROOT, _PRIME = 0xCBF29CE484222325, 0x100000001B3
 _ESCAPES = np.zeros(256, np.uint8)
 _ESCAPES[list(b'"\\/bfnrt')] = list(b'"\\/\b\f\n\r\t')
 _NULL, _TRUE, _FALSE = (int.from_bytes(word) for word in (b"null", b"true", b"false"))
@@ -21,15 +20,15 @@ _NAN, _INFINITY = int.from_bytes(b"NaN"), int.from_bytes(b"Infinity")  # As Pyth
 
 
 def path_hash(path: str) -> int:
-    value = _ROOT
+    value = FNV_BASIS
     for byte in b"." + path.encode(errors="replace").lower():
-        value = (value ^ byte) * _PRIME % (1 << 64)
+        value = (value ^ byte) * FNV_PRIME % (1 << 64)
     return value
 
 
 @inline
 def _hashed(value: np.uint64, byte: int) -> np.uint64:
-    return (value ^ U(byte + 32 if 65 <= byte <= 90 else byte)) * U(_PRIME)
+    return (value ^ U(byte + 32 if 65 <= byte <= 90 else byte)) * U(FNV_PRIME)
 
 
 @inline
@@ -106,7 +105,7 @@ def _record(
     data: Bytes, at: int, paths: Words, sieve: Bytes, stack: Words, spans: Integers, line: int
 ) -> int:
     """Read one line. `stack` holds each open container's path, and an array's items so far or 0."""
-    depth, path = 0, U(_ROOT)
+    depth, path = 0, U(FNV_BASIS)
     while True:
         byte = data[U(at)]
         opened = byte == 123 or byte == 91

@@ -6,11 +6,10 @@ Each line ends in LF, at the offset that `ends` gives.
 import numpy as np
 
 from motifd_plugins.arrays import Bytes, Flags, Integers, Words
+from motifd_plugins.formats.hashing import FNV_BASIS, FNV_PRIME, SIEVE_SHIFT
 from motifd_plugins.jit import inline, interpretable, kernel
 
 U = np.uint64
-SIEVE_SHIFT = 52
-_ROOT, _PRIME = 0xCBF29CE484222325, 0x100000001B3
 _KEY = np.zeros(256, np.uint8)
 """What a byte of a key counts as: its lower case, or 1 for a mark that is passed over."""
 _KEY[48:58], _KEY[65:91], _KEY[97:123] = range(48, 58), range(97, 123), range(97, 123)
@@ -25,10 +24,10 @@ def packed_word(word: str) -> int:
 
 
 def key_hash(key: str) -> int:
-    value = _ROOT
+    value = FNV_BASIS
     for byte in key.encode(errors="replace"):
         if _KEY[byte] != 1:
-            value = (value ^ int(_KEY[byte])) * _PRIME % (1 << 64)
+            value = (value ^ int(_KEY[byte])) * FNV_PRIME % (1 << 64)
     return value
 
 
@@ -155,10 +154,10 @@ def split_pairs(
     for line in range(len(starts)):
         at, left = starts[line], wanted
         while data[U(at)] != 10 and left:
-            first, key = at, U(_ROOT)
+            first, key = at, U(FNV_BASIS)
             while _KEY[data[U(at)]]:
                 code = _KEY[data[U(at)]]
-                key, at = key if code == 1 else (key ^ U(code)) * U(_PRIME), at + 1
+                key, at = key if code == 1 else (key ^ U(code)) * U(FNV_PRIME), at + 1
             if data[U(at)] != separator or at == first or data[U(first)] < 64:
                 at += data[U(at)] != 10
                 continue

@@ -10,9 +10,9 @@ from motifd_plugins.arrays import Bytes, Flags, Integers, Words
 from motifd_plugins.formats import jsonl
 from motifd_plugins.formats.arrow import string_spans
 from motifd_plugins.formats.fields import Verdict
+from motifd_plugins.formats.hashing import SIEVE_SHIFT
 from motifd_plugins.formats.logs import ROLES, Log
 from motifd_plugins.formats.messages.scan import (
-    SIEVE_SHIFT,
     key_hash,
     replace_delimiters,
     skip_bars,

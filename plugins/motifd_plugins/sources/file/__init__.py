@@ -41,6 +41,8 @@ class FileSource:
         with closing(OpenFiles(sink.unpack)) as files, closing(Listing(self.path)) as listing:
             tracker = await run_sync(Tracker, listing, files, marks)
             del marks
+            if not (any(listing.inodes()) or listing.errors):
+                log.warning("no file matches %s yet. If one should, check the path.", self.path)
             reader, failures = Reader(sink, tracker), Failures(sink)
             if not started:
                 if self.start == "end":
