@@ -15,7 +15,7 @@ from scipy.stats import chisquare
 from motifd import plugin
 from motifd.model.errors import InputError
 from motifd.model.graphs import Block, Graph
-from motifd.passes.executors import Threads, _gather
+from motifd.passes.executors import Threads, _gather, _merge
 from motifd.passes.scheduler import Scheduler
 from motifd_plugins.estimators.fgp import Fgp
 from tests.oracle import MemoryGraph, scattered
@@ -41,7 +41,7 @@ class Merging(Threads):
     def scan(self, shards, gatherer, check):
         blank = pickle.dumps(gatherer)
         for shard in shards:
-            gatherer.merge(pickle.loads(_gather(blank, pickle.dumps([shard]))))
+            _merge(_gather(blank, pickle.dumps([shard])), gatherer, [shard])
 
 
 def words(items):
