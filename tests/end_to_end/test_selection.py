@@ -112,6 +112,12 @@ def test_a_mistyped_address_is_not_ignored_as_an_id(typo):
         motifd.count([("10.1.4.7", "10.0.0.1")], ignore=typo)
 
 
+@pytest.mark.parametrize("ignored", ["10.0.0.l", "dns-1"])
+def test_an_ignored_id_that_matches_nothing_is_pointed_out(caplog, ignored):
+    motifd.count([("dns-1", "10.0.0.1"), ("a", "b")], ignore=ignored)
+    assert ("left out no record" in caplog.text) == (ignored != "dns-1")
+
+
 @pytest.mark.parametrize("restart", [False, True])
 def test_a_changed_selection_leaves_no_wrong_window_complete(daemon, restart):
     lines = clique(4, "10.0.0.") + clique(5, "192.168.0.")

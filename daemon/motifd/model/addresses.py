@@ -170,6 +170,24 @@ def write_addresses(words: Words) -> tuple[Bytes, Integers]:
     return out[: ends[-1] if len(ends) else 0], ends
 
 
+@kernel
+def _find_other_port(data: Bytes, start: int, end: int) -> int:
+    """The mark before the port in `10.0.0.1/80` or `10.0.0.1(80)`, or `end`.
+
+    A network such as `10.0.0.0/8` or `2001:db8::/32` has none.
+    """
+    if end - start < 4:
+        return end
+    last = end - 1 - (data[end - 1] == 41)
+    at = last
+    while at > start + 2 and 48 <= data[at] <= 57:
+        at -= 1
+    if at == last or data[at] != (40 if last < end - 1 else 47):
+        return end
+    is_network = data[at - 1] == 58 or (data[at - 1] == 48 and data[at - 2] == 46)
+    return at if not is_network and parse_address(data, start, at)[0] else end
+
+
 @interpretable
 def split_ports(data: Bytes, hosts: Integers, ports: Integers, certain: bool) -> None:
     """Move the ports at the ends of `hosts` to `ports`. Both hold starts and then ends."""
@@ -182,6 +200,11 @@ def split_ports(data: Bytes, hosts: Integers, ports: Integers, certain: bool) ->
                 after += 1
             if after == end or data[after] == 58:
                 hosts[1, row], ports[0, row], ports[1, row] = colon, colon + 1, after
+        else:
+            mark = _find_other_port(data, hosts[0, row], end)
+            if mark < end:
+                after = end - 1 if data[end - 1] == 41 else end
+                hosts[1, row], ports[0, row], ports[1, row] = mark, mark + 1, after
 
 
 @interpretable

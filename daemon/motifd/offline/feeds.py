@@ -129,6 +129,8 @@ def total(feeds: Sequence[Feed]) -> Account:
         log.warning(
             "%s more inputs gave no edges. Look at one with motifd inspect.", len(unread) - 1
         )
+    if whole.records and not whole.filtered and any(feed.selection.ignored_ids for feed in feeds):
+        log.warning("--ignore left out no record. Check the ids' spelling with motifd inspect.")
     if not (whole.records or any(isinstance(feed.source, Pairs) for feed in feeds)):
         log.warning("the input holds no records. If it should, check how it was made.")
     if whole.records and whole.records == whole.rejected + whole.filtered + whole.skipped.total():

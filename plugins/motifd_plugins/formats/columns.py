@@ -18,11 +18,11 @@ from motifd_plugins.formats.names import (
 from motifd_plugins.formats.plan import Options
 from motifd_plugins.formats.samples import (
     CLOCK,
-    COMPACT_DATE,
     DATE,
     EPOCH,
     Rows,
     address_columns,
+    are_compact_dates,
     column,
     date_order,
     mostly,
@@ -111,7 +111,7 @@ def _choose(names: Sequence[str], rows: Rows, options: Options, log: str | None)
             "Save the column as dates, or name it with --time if it does hold Unix seconds."
         )
     order = options.date_order or ("mdy" if log == "snort" else date_order(times))
-    order = "ymd" if mostly(COMPACT_DATE, times, 0.9) else order
+    order = "ymd" if are_compact_dates(times) else order
     src, dst, time, op = found.values()
     return Columns(src, dst, time, op, log, order, chosen_by, clock_at, other_ends)
 

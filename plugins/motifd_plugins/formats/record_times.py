@@ -40,6 +40,8 @@ class Times:
         times, now = cls.none(spans.shape[1]), time.time()
         today = time.gmtime(now).tm_year, int(now // 86_400)
         read_times(data, spans[0], spans[1], ORDERS[order], *today, times.values, times.flags)
+        if order == "ymd":
+            _read_compact_dates(times)
         return times
 
     def take(self, rows: Integers | slice) -> "Times":
@@ -85,6 +87,20 @@ def record_times(data: Bytes, spans: Integers, plan: Plan, outer: Times | None) 
     if plan["timezone"]:
         _localize(found, plan["timezone"])
     return found
+
+
+def _read_compact_dates(times: Times) -> None:
+    """Put right the values that were taken for Unix times: 8 digits for seconds, 12 for ms."""
+    digits = np.where(times.values < 10**17, times.values // 10**9 * 10**4, times.values // 10**6)
+    is_compact = (digits >= 1970 * 10**8) & (digits < 2040 * 10**8) & (times.flags == 0)
+    rows = np.flatnonzero(is_compact & (times.values > 0))
+    year, month, day, hour, minute = np.unravel_index(digits[rows], (2040, 100, 100, 100, 100))
+    months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
+    days = months.astype("datetime64[D]") + (day - 1)
+    is_date = (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months)
+    found = days.astype(np.int64) * _DAY + (60 * hour + minute) * 60 * 10**9
+    times.values[rows] = np.where(is_date & (hour < 24) & (minute < 60), found, BAD)
+    times.flags[rows] = NO_ZONE
 
 
 def _localize(times: Times, name: str) -> None:

@@ -21,10 +21,11 @@ DATE = re.compile(
     r"|(?:[A-Z][a-z]{2} +[0-9]{1,2},?(?: [0-9]{4})? |[0-9]{2}/[0-9]{2}-)[0-9]{2}:[0-9]{2}.*"
 )
 EPOCH = re.compile(r"[1-9][0-9]{8,18}(?:\.[0-9]*)?")
-COMPACT_DATE = re.compile(
+_COMPACT_DATE = re.compile(
     r"(?:19[7-9]|20[0-3])[0-9](?:0[1-9]|1[0-2])(?:0[1-9]|[12][0-9]|3[01])(?:[0-2][0-9][0-5][0-9])?"
 )
 """`20240312` or `202403120905`. As Unix times, they would lie in 1970 and 1976."""
+_FLOAT = re.compile(r"[0-9]{1,12}\.0+|[12](?:\.[0-9]{1,16})?[eE]\+?(?:0?7|11)")
 
 
 def plain(name: str) -> str:
@@ -55,6 +56,12 @@ def date_order(times: Sequence[str]) -> str | None:
             "Pass --date-order dmy or --date-order mdy."
         )
     return "dmy" if day_first else "mdy" if month_first else None
+
+
+def are_compact_dates(times: Sequence[str]) -> bool:
+    """They may be written as floats, and a zero may stand for a date that is not known."""
+    numbers = [f"{float(each):.0f}" if _FLOAT.fullmatch(each) else each for each in times]
+    return mostly(_COMPACT_DATE, [each for each in numbers if each not in ("0", "-1")], 0.9)
 
 
 def _is_a_message(value: str) -> bool:

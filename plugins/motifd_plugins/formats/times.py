@@ -7,9 +7,8 @@ from motifd_plugins.jit import inline, interpretable, kernel
 
 BAD = -(1 << 63)
 NO_ZONE, NO_YEAR = 1, 2
-_COMPACT = 3
-ORDERS = {None: 0, "dmy": 1, "mdy": 2, "ymd": _COMPACT}
-"""With `ymd`, digits alone are a date, as in 20240312, and never a Unix time."""
+ORDERS = {None: 0, "dmy": 1, "mdy": 2, "ymd": 0}
+"""`ymd` is for numbers that are dates, such as 20240312. They are first read as Unix times."""
 _LIMIT = 4_600_000_000  # seconds from 1970
 _MONTHS = np.array(
     [int.from_bytes(b"janfebmaraprmayjunjulaugsepoctnovdec"[at : at + 3]) for at in range(0, 36, 3)]
@@ -165,7 +164,7 @@ def _day(data: Bytes, at: int, end: int, order: int) -> tuple[int, int, int, int
         year, month, day = first, second, third
     else:
         year, month, day = (third, second, first) if order == 1 else (third, first, second)
-        month = month if 0 < order < _COMPACT else 0
+        month = month if order else 0
     return year + (0 if year >= 100 else 2000 if year < 69 else 1900), month, day, at
 
 
@@ -242,8 +241,7 @@ def read_times(
     """
     for row in range(len(starts)):
         if 0 < ends[row] - starts[row] <= 64:
-            if order != _COMPACT:
-                times[row] = _number(data, starts[row], ends[row])
+            times[row] = _number(data, starts[row], ends[row])
             if times[row] == BAD:
                 times[row], flags[row] = _date(
                     data, starts[row], ends[row], order, this_year, today

@@ -123,6 +123,15 @@ def test_a_date_without_marks_is_not_a_unix_time(moment, clock):
     assert time_of(text) == datetime.strptime(text, form).replace(tzinfo=UTC).timestamp()
 
 
+def test_dates_without_marks_as_floats_and_beside_a_zero(tmp_path):
+    table = {"src": [1, 2, 3], "dst": [2, 3, 4], "time": [202403120905.0, 0.0, 20240229.0]}
+    pyarrow.parquet.write_table(pyarrow.table(table), tmp_path / "in")
+    text = "src,dst,time\n1,2,202403120905.0\n2,3,0\n3,4,20240229.0\n"
+    for data in text, (tmp_path / "in").read_bytes():
+        found = [each[2] // 10**9 for each in edges(data, times="needed")]
+        assert found == [time_of("2024-03-12 09:05"), 0, time_of("2024-02-29")]
+
+
 def test_seconds_from_zero_may_pass_through_what_looks_like_a_date():
     seconds = range(20_240_101, 20_240_301)
     text = "src,dst,time\n" + "".join(f"1,2,{each}\n" for each in seconds)

@@ -348,3 +348,13 @@ def test_a_mistyped_end_is_named(tmp_path, line):
 def test_a_matrix_with_a_damaged_size_is_not_taken_for_bipartite(tmp_path):
     text = "%%MatrixMarket matrix coordinate pattern symmetric\nx3 3 3\n2 1\n3 1\n3 2\n"
     assert "size is not given in numbers" in counted(tmp_path, text).messages
+
+
+@pytest.mark.parametrize("end", ["10.0.0.{}/{}", "10.0.0.{}({})", "2001:db8::{}/{}"])
+def test_a_port_after_a_slash_or_in_brackets_is_not_part_of_the_host(tmp_path, end):
+    text = "".join(
+        f"Mar 12 09:00:01 gw fw: allow tcp src={end.format(a, 1000 + a)} dst={end.format(b, 22)}\n"
+        for a, b in ((1, 2), (2, 3), (3, 1))
+    )
+    assert counted(tmp_path, text).counts == (3, 3, 1)
+    assert counted(tmp_path, text, "--ports", 1001).counts == (2, 1, 0)
