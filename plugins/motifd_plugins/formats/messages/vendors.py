@@ -39,6 +39,16 @@ def _snort(pattern: str, sign: str = " -> ", has_ports: bool = False) -> Shape:
     )
 
 
+def _asa_connection(direction: str, *, dst_first: bool) -> Shape:
+    """An ASA names the outer end first, also where the inner one began the connection."""
+    return Shape(
+        sign=_ASA,
+        pattern=rf"(?P<action>Built|Teardown) (?:{direction} |backup |director |forwarder |stub )*"
+        r"(?P<protocol>\w+) (?:state-bypass )?connection (?:\d+ )?(?:for|from) "
+        + both_ends(r"[^:]+:" + _ASA_HOST, ".*? to ", dst_first=dst_first),
+    )
+
+
 VENDORS: dict[str, tuple[Shape, ...]] = {
     "iptables": (
         Shape(sign="SRC=", sport="spt", dport="dpt", protocol="proto", time="", is_sure=False),
@@ -54,17 +64,8 @@ VENDORS: dict[str, tuple[Shape, ...]] = {
         ),
     ),
     "cisco-asa": (
-        Shape(  # It names the outer end first, though the inner one began the connection.
-            sign=_ASA,
-            pattern=r"(?P<action>Built) outbound (?P<protocol>\w+) connection \d+ for "
-            + both_ends(r"[^:]+:" + _ASA_HOST, ".*? to ", dst_first=True),
-        ),
-        Shape(
-            sign=_ASA,
-            pattern=r"(?P<action>Built|Teardown) (?:\w+bound |backup |director |forwarder |stub )*"
-            r"(?P<protocol>\w+) (?:state-bypass )?connection (?:\d+ )?(?:for|from) "
-            + both_ends(r"[^:]+:" + _ASA_HOST, ".*? to "),
-        ),
+        _asa_connection("inbound", dst_first=False),
+        _asa_connection("outbound", dst_first=True),
         Shape(
             sign=_ASA,
             pattern=r"access-list \S+ (?P<action>\S+) (?P<protocol>\S+) (?:for user \S+ )?"
