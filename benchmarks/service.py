@@ -74,7 +74,7 @@ def sliding(work):
         done.set()
         scraper.join()
         usual = np.median(evaluations)
-        share = f"{usual / cold.seconds:.2f} of a cold `count` ({cold.seconds:.2f} s)"
+        share = f"{usual / cold.seconds:.2f} of a `count` of the whole file ({cold.seconds:.2f} s)"
         row(
             "evaluating 10M edges, 1% new",
             f"{usual:.2f} s, {mebibytes(daemon, 'VmHWM')} MiB",
