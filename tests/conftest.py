@@ -10,7 +10,7 @@ from tests.needs import need
 from tests.processes import Daemon
 from tests.simulation import Simulation, config
 
-pytest_plugins = ["tests.alertmanager", "tests.s3_server"]
+pytest_plugins = ["tests.alertmanager", "tests.compiling", "tests.s3_server"]
 
 settings.register_profile(
     "seeded",
