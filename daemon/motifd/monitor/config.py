@@ -77,12 +77,11 @@ def load_config(path: Path) -> Config:
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Check the path of the config.") from None
     try:
-        return parse_config(tomllib.loads(_decode(raw)), path.absolute().parent)
+        with naming(str(path)):
+            return parse_config(tomllib.loads(_decode(raw)), path.absolute().parent)
     except tomllib.TOMLDecodeError as error:
         cure = "Correct the TOML there; a path with backslashes needs 'single quotes'."
         raise InputError(f"{path}: {error}. {cure}") from None
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def _decode(raw: bytes) -> str:

@@ -151,10 +151,8 @@ def graph_config(name: str, table: Mapping[str, Any], place: str) -> GraphConfig
     shared = keys_of(Counting)
     keys = build(_Keys, {k: v for k, v in table.items() if k not in shared}, place, also=shared)
     counting = build(Counting, {"top": 10} | {k: table[k] for k in shared if k in table}, place)
-    try:
+    with naming(place, separator=""):
         windows = Windows.parse(keys.window, keys.every)
-    except InputError as error:
-        raise InputError(f"{place}{error}") from None
     rules: dict[str, Rule] = {}
     for number, alert in enumerate(keys.alerts, 1):
         here = f"{place}alerts[{number}]."
@@ -169,14 +167,12 @@ def graph_config(name: str, table: Mapping[str, Any], place: str) -> GraphConfig
         lateness = parse_span(keys.lateness or "30s") if keys.clock == "event" else None
     timeout = keys.timeout.total_seconds() if keys.timeout else max(10 * windows.every / SECOND, 60)
     sources = list(dict.fromkeys(keys.sources))
-    try:
+    with naming(place, separator=""):
         selection = Selection.parse(keys.within, keys.ignore, keys.ports, keys.protocols)
         alerts = list(rules.values())
         config = GraphConfig(name, windows, counting, alerts, sources, lateness, timeout, selection)
         config = config if keys.novel is None else config.with_novel(keys.novel)
         return config if keys.preset is None else config.with_preset(keys.preset)
-    except InputError as error:
-        raise InputError(f"{place}{error}") from None
 
 
 def default_rules(counting: Counting) -> list[Rule]:

@@ -16,12 +16,12 @@ T = TypeVar("T")
 
 
 @contextmanager
-def naming(key: str) -> Iterator[None]:
+def naming(key: str, *, separator: str = ": ") -> Iterator[None]:
     """Put the key in front of the message of an InputError."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{key}: {error}") from None
+        raise InputError(f"{key}{separator}{error}") from None
 
 
 def keys_of(cls: type) -> list[str]:
