@@ -31,9 +31,9 @@ def count_motifs(job: Job, counting: Counting) -> CountResult:
         result = evaluator.evaluate(
             loaded.graph, loaded.names, memory=loaded.memory, vertices=loaded.vertices
         )
-    result = replace(result, passes=result.passes + loaded.name_passes)
     read = total(loaded.feeds)
-    result = replace(result, complete=not any(feed.losses.has_any for feed in loaded.feeds))
+    is_complete = not any(feed.losses.has_any for feed in loaded.feeds)
+    result = replace(result, passes=result.passes + loaded.name_passes, complete=is_complete)
     return CountResult(
         **vars(result),
         records=read.records,
